@@ -1,0 +1,25 @@
+"""Errors a user can act on. A message is one line: the file, the cause, and the fix."""
+
+
+class OffizinError(Exception):
+    """Base of every error that the command line prints without a traceback."""
+
+    exit_code = 1
+
+
+class InputError(OffizinError):
+    """A file or an option that the user gave cannot be used."""
+
+    exit_code = 2
+
+
+class MissingDependencyError(OffizinError):
+    """A program, font or model is not installed."""
+
+    exit_code = 3
+
+
+class ToolError(OffizinError):
+    """An outside program or a worker failed or ran out of time."""
+
+    exit_code = 4

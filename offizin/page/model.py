@@ -1,0 +1,140 @@
+"""Pages and their parts. Every list is in reading order; confidences run from 0 to 1."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
+from enum import StrEnum
+
+from offizin.page.geometry import Box, Polygon
+
+Warp = Callable[[Polygon], Polygon]
+
+
+class Kind(StrEnum):
+    """What a region holds. Each is one of PAGE's region elements."""
+
+    TEXT = "text"
+    TABLE = "table"
+    IMAGE = "image"
+    GRAPHIC = "graphic"
+    SEPARATOR = "separator"
+    LINE_DRAWING = "line-drawing"
+    CHART = "chart"
+    MAP = "map"
+    MATHS = "maths"
+    CHEM = "chem"
+    MUSIC = "music"
+    ADVERT = "advert"
+    NOISE = "noise"
+    UNKNOWN = "unknown"
+    CUSTOM = "custom"
+
+
+@dataclass(frozen=True, slots=True)
+class RegionClass:
+    """A class of regions, such as RegionClass("H2", Kind.TEXT, "heading")."""
+
+    name: str
+    """Transkribus's `structure {type:...}`; for a file without it, the PAGE type or else the kind."""
+    kind: Kind = Kind.TEXT
+    page_type: str | None = None
+    """PAGE's `type` attribute."""
+
+
+@dataclass(slots=True)
+class Shape:
+    polygon: Polygon
+    """Empty where the source gave no geometry."""
+
+    @property
+    def box(self) -> Box:
+        return Box.around(self.polygon)
+
+
+@dataclass(slots=True)
+class Word(Shape):
+    text: str = ""
+    confidence: float | None = None
+    id: str | None = None
+
+    def warped(self, warp: Warp) -> "Word":
+        return replace(self, polygon=warp(self.polygon))
+
+
+@dataclass(slots=True)
+class Line(Shape):
+    text: str = ""
+    baseline: Polygon = ()
+    words: list[Word] = field(default_factory=list)
+    confidence: float | None = None
+    id: str | None = None
+
+    def warped(self, warp: Warp) -> "Line":
+        words = [word.warped(warp) for word in self.words]
+        return replace(self, polygon=warp(self.polygon), baseline=warp(self.baseline), words=words)
+
+
+@dataclass(slots=True)
+class Region(Shape):
+    label: RegionClass = RegionClass("text")
+    lines: list[Line] = field(default_factory=list)
+    children: list["Region"] = field(default_factory=list)
+    """Nested regions, such as a table's cells or a brace's entries. They are read after `lines`."""
+    confidence: float | None = None
+    """How sure the detector was of the outline and class."""
+    id: str | None = None
+    article: str | None = None
+    """Regions that share this value belong to one article."""
+    unsegmented_text: str = ""
+    """The transcription of a region whose lines are not marked or carry no text."""
+
+    @property
+    def text(self) -> str:
+        """The region's own text, one printed line a row, without that of its children."""
+        return "\n".join(line.text for line in self.lines if line.text) or self.unsegmented_text
+
+    def walk(self) -> Iterator["Region"]:
+        yield self
+        for child in self.children:
+            yield from child.walk()
+
+    def warped(self, warp: Warp) -> "Region":
+        lines = [line.warped(warp) for line in self.lines]
+        children = [child.warped(warp) for child in self.children]
+        return replace(self, polygon=warp(self.polygon), lines=lines, children=children)
+
+
+@dataclass(slots=True)
+class Page:
+    width: int
+    height: int
+    image_name: str = ""
+    regions: list[Region] = field(default_factory=list)
+    metadata: dict[str, str] = field(default_factory=dict)
+    """How the page came about: `style` and `seed`, or the `detector` and `recognizer` that read it."""
+
+    def all_regions(self) -> Iterator[Region]:
+        """Every region, nested ones straight after their parent."""
+        for region in self.regions:
+            yield from region.walk()
+
+    def lines(self) -> Iterator[Line]:
+        for region in self.all_regions():
+            yield from region.lines
+
+    def words(self) -> Iterator[Word]:
+        for line in self.lines():
+            yield from line.words
+
+    @property
+    def text(self) -> str:
+        """One printed line a row."""
+        return "\n".join(filter(None, (region.text for region in self.all_regions())))
+
+    def warped(self, warp: Warp, width: int, height: int) -> "Page":
+        """A copy of the new size with every outline and baseline passed through `warp`."""
+        regions = [region.warped(warp) for region in self.regions]
+        return replace(self, width=width, height=height, regions=regions, metadata=dict(self.metadata))
+
+    def scaled(self, width: int, height: int) -> "Page":
+        across, down = width / self.width, height / self.height
+        return self.warped(lambda points: tuple((x * across, y * down) for x, y in points), width, height)
