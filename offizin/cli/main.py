@@ -1,0 +1,69 @@
+"""The `offizin` and `gen` programs: which commands exist, and how errors reach the user."""
+
+import logging
+import sys
+from typing import Annotated
+
+import typer
+
+from offizin.cli import convert, detector, doctor, evaluate, fonts, generate, ocr, quality, read
+from offizin.errors import OffizinError
+from offizin.version import VERSION
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+app.command("read")(read.read)
+app.add_typer(generate.app, name="gen")
+app.add_typer(detector.app, name="detector")
+app.add_typer(ocr.app, name="ocr")
+app.add_typer(evaluate.app, name="eval")
+app.add_typer(quality.app, name="quality")
+app.command("convert")(convert.convert)
+app.add_typer(fonts.app, name="fonts")
+app.command("doctor")(doctor.doctor)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"offizin {VERSION}")
+        raise typer.Exit
+
+
+@app.callback()
+def _offizin(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    """Typeset period pages, train models on them, and transcribe historical volumes."""
+
+
+class _StandardErrorHandler(logging.Handler):
+    """Looks up sys.stderr for each message, because a progress bar redirects it while it runs."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        prefix = "warning: " if record.levelno >= logging.WARNING else ""
+        print(prefix + record.getMessage(), file=sys.stderr)
+
+
+def _run(program: typer.Typer) -> None:
+    logger = logging.getLogger("offizin")
+    logger.handlers = [_StandardErrorHandler()]
+    logger.setLevel(logging.INFO)
+    logger.propagate = False
+    try:
+        program()
+    except OffizinError as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(error.exit_code)
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        print(f"error: {place}{error.strerror or error}. Check the path and the disk.", file=sys.stderr)
+        sys.exit(OffizinError.exit_code)
+
+
+def main() -> None:
+    _run(app)
+
+
+def gen_main() -> None:
+    _run(generate.app)

@@ -1,0 +1,2 @@
+def read() -> None:
+    raise NotImplementedError
