@@ -1,0 +1,127 @@
+"""Named answers to two questions: which spellings count as equal, and what is a word."""
+
+import unicodedata
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import regex
+
+from offizin.errors import InputError
+
+# Unicode's Latin ligatures, and the private-use ones (MUFI) of OCR-D's transcriptions.
+_LIGATURES = {
+    "ﬀ": "ff",
+    "ﬁ": "fi",
+    "ﬂ": "fl",
+    "ﬃ": "ffi",
+    "ﬄ": "ffl",
+    "ﬅ": "ſt",
+    "ﬆ": "st",
+    "ĳ": "ij",
+    "Ĳ": "IJ",
+    "\ue42c": "a\u0364",
+    "\ue644": "o\u0364",
+    "\ue72b": "u\u0364",
+    "\ueada": "ſt",
+    "\ueba2": "ſi",
+    "\ueba3": "ſl",
+    "\ueba6": "ſſ",
+    "\ueba7": "ſſi",
+    "\ueec4": "ck",
+    "\ueec5": "ct",
+    "\ueedc": "tz",
+    "\uf4f9": "ll",
+    "\uf502": "ch",
+}
+_RESOLVE_LIGATURES = str.maketrans(_LIGATURES)
+
+# What a reader would type, and the shapes that printers and transcribers use for it.
+_SHAPES = {
+    "-": "⸗=¬\u00ad\u2010\u2013\u2014",
+    '"': "„“”«»",
+    "'": "‚‘’",
+    "/": "⁄",
+    "r": "ꝛ",
+    "\u0308": "\u0364",
+}
+_UNIFY_SHAPES = str.maketrans({shape: plain for plain, shapes in _SHAPES.items() for shape in shapes})
+
+_GRAPHEME = regex.compile(r"\X")
+_SPACE_BEFORE_PUNCTUATION = regex.compile(r" (?=[.,:;?!])")
+_WORD_BOUNDARY = regex.compile(r"\b", flags=regex.WORD | regex.V1)
+_WORD_CHARACTER = regex.compile(r"[\p{L}\p{N}\p{Co}]")
+_PRIVATE_USE = regex.compile(r"\p{Co}")
+
+
+def graphemes(text: str) -> list[str]:
+    """Characters as a reader counts them: a letter with all its marks is one."""
+    return _GRAPHEME.findall(text)
+
+
+def resolve_ligatures(text: str) -> str:
+    """Spell ligatures and private-use letters out, keeping long s and the e above a vowel."""
+    return unicodedata.normalize("NFC", text.translate(_RESOLVE_LIGATURES))
+
+
+def _tidy(text: str) -> str:
+    rows = (row.strip() for row in text.replace("\ufeff", "").splitlines())
+    return unicodedata.normalize("NFC", "\n".join(filter(None, rows)))
+
+
+def _tidy_without_ligatures(text: str) -> str:
+    return resolve_ligatures(_tidy(text))
+
+
+def _fold_for_search(text: str) -> str:
+    plain = unicodedata.normalize("NFKC", _tidy_without_ligatures(text)).translate(_UNIFY_SHAPES)
+    return _SPACE_BEFORE_PUNCTUATION.sub("", " ".join(unicodedata.normalize("NFC", plain).split()))
+
+
+def _unicode_words(text: str) -> list[str]:
+    # Unicode's rules break around private-use characters, which in transcriptions are letters.
+    stand_in = _PRIVATE_USE.sub("x", text)
+    cuts = [boundary.start() for boundary in _WORD_BOUNDARY.finditer(stand_in)]
+    pieces = (text[start:end] for start, end in zip([0, *cuts], [*cuts, len(text)], strict=True))
+    return [piece for piece in pieces if _WORD_CHARACTER.search(piece)]
+
+
+@dataclass(frozen=True)
+class Policy:
+    name: str
+    description: str
+    normalize: Callable[[str], str]
+    words: Callable[[str], list[str]]
+    """Splits normalised text."""
+
+
+POLICIES = {
+    policy.name: policy
+    for policy in (
+        Policy(
+            "exact",
+            "Every character counts as written, line breaks too. Words lie between spaces.",
+            _tidy,
+            str.split,
+        ),
+        Policy(
+            "ligatures",
+            "Ligatures equal their letters. Words follow Unicode's rules and leave out punctuation.",
+            _tidy_without_ligatures,
+            _unicode_words,
+        ),
+        Policy(
+            "search",
+            "Ligatures, long s, line breaks and the shapes of umlauts, hyphens and quotes are folded. "
+            "Words lie between spaces.",
+            _fold_for_search,
+            str.split,
+        ),
+    )
+}
+DEFAULT_POLICY = "search"
+
+
+def find_policy(name: str) -> Policy:
+    if name not in POLICIES:
+        raise InputError(f"There is no policy {name!r}. Choose one of: {', '.join(POLICIES)}.")
+    return POLICIES[name]
