@@ -1,0 +1,241 @@
+"""The Lightning run: keeps the budget, the best weights, and a checkpoint to resume from."""
+
+import logging
+import math
+import warnings
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import lightning.pytorch as lightning
+import numpy as np
+import torch
+from lightning.pytorch.plugins.environments import LightningEnvironment
+
+from offizin import files
+from offizin.errors import InputError, OffizinError
+from offizin.progress import progress_bar
+from offizin.training import checkpoints
+from offizin.training.budget import Budget, rate_factor
+from offizin.training.checkpoints import RunState
+from offizin.training.devices import choose_device, uses_bf16
+from offizin.training.model_folder import DESCRIPTION_FILE
+from offizin.training.task import Task
+
+log = logging.getLogger(__name__)
+
+# Validation and checkpoints wait until training has had this many times their own duration.
+_WORK_PER_CHORE = 12
+_UNTIMED_VALIDATION_SHARE = 0.05
+_MOST_BAD_STEPS = 20
+
+
+def run_training(
+    task: Task,
+    out: Path,
+    budget: Budget,
+    settings: Mapping[str, Any],
+    *,
+    seed: int = 0,
+    device: str = "auto",
+    precision: str = "auto",
+    validations: int = 8,
+    validate_first: bool = False,
+    patience: int | None = None,
+) -> RunState:
+    """Train until the budget is spent, and leave the best model in `out`.
+
+    A run in `out` with the same `settings` is continued. There are at most `validations`, evenly spread;
+    `validate_first` lets the starting weights compete, and `patience` stops after so many without gain.
+    """
+    if budget.steps is None and budget.seconds == math.inf:
+        raise ValueError("A budget needs minutes or steps.")
+    place = choose_device(device)
+    bf16 = uses_bf16(place, precision)
+    state = _open_run(task, out, {**settings, "seed": seed})
+    if state.finished_budget and not _exceeds(budget, state.finished_budget):
+        log.info("%s: this run is finished. Give it more --minutes to continue it.", out)
+        return state
+    if state.step:
+        log.info("Resuming at step %d, after %.1f minutes.", state.step, state.seconds / 60)
+    state.finished_budget = None
+    budget.charge(state.seconds)
+    rng = np.random.default_rng([seed, state.step])
+    with _quiet_lightning(), torch.random.fork_rng([]), progress_bar("Training", 100) as advance:
+        torch.manual_seed(int(rng.integers(2**63)))
+        trainer = lightning.Trainer(
+            accelerator=place.type,
+            devices=1 if place.index is None else [place.index],
+            precision="bf16-mixed" if bf16 else "32-true",
+            max_epochs=-1,
+            gradient_clip_val=task.gradient_limit,
+            # Without this, Lightning takes a Slurm job's tasks for its own and writes pickles on signals.
+            plugins=[LightningEnvironment()],
+            barebones=True,
+        )
+        run = _Run(task, out, budget, state, advance, validations, validate_first, patience)
+        trainer.fit(run.train(), train_dataloaders=_endless(task, rng))
+    return state
+
+
+def _open_run(task: Task, out: Path, settings: Mapping[str, Any]) -> RunState:
+    if out.exists() and not out.is_dir():
+        raise InputError(f"{out}: is a file. Give --out a folder.")
+    state = checkpoints.read_state(out, settings)
+    if (out / checkpoints.CHECKPOINT_FILE).exists():
+        checkpoints.restore_network(out, task.network)
+    elif (out / DESCRIPTION_FILE).exists():
+        raise InputError(f"{out}: already holds a model. Choose another --out, or delete the folder.")
+    files.remove_partial_files(out)
+    return state
+
+
+def _exceeds(budget: Budget, used: list[float | None]) -> bool:
+    seconds, steps = (math.inf if limit is None else limit for limit in used)
+    return budget.seconds > seconds or (budget.steps or math.inf) > steps
+
+
+def _endless(task: Task, rng: np.random.Generator) -> Iterator[Any]:
+    # A generator hides the source's length and workers from Lightning, which would act on them.
+    yield from task.batches(rng)
+    raise ValueError("The task ran out of batches.")
+
+
+@contextmanager
+def _quiet_lightning() -> Iterator[None]:
+    """Lightning's tips and advice are about its own options, which our users do not have."""
+    loggers = [logging.getLogger(f"lightning.{part}.utilities.rank_zero") for part in ("pytorch", "fabric")]
+    levels = [logger.level for logger in loggers]
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", module="lightning")
+        for logger in loggers:
+            logger.setLevel(logging.ERROR)
+        try:
+            yield
+        finally:
+            for logger, level in zip(loggers, levels, strict=True):
+                logger.setLevel(level)
+
+
+class _Run(lightning.LightningModule):
+    def __init__(
+        self,
+        task: Task,
+        out: Path,
+        budget: Budget,
+        state: RunState,
+        advance: Callable[[int], None],
+        validations: int,
+        validate_first: bool,
+        patience: int | None,
+    ) -> None:
+        super().__init__()
+        self.network = task.network
+        self.task, self.out, self.budget, self.state = task, out, budget, state
+        self.advance, self.validations = advance, validations
+        self.validate_first, self.patience = validate_first, patience
+        self.losses: list[float] = []
+        self.progress = self.validated_progress = self.since = 0.0
+        self.percent = self.bad_steps = 0
+        self.next_validation = self.next_checkpoint = self.checkpoint_seconds = self.step_seconds = 0.0
+        self.validation_seconds: float | None = None
+
+    def configure_optimizers(self) -> torch.optim.Optimizer:
+        optimizer = self.task.optimizer()
+        if self.state.step:
+            checkpoints.restore_optimizer(self.out, optimizer)
+        self.peak_rates = [group["lr"] for group in optimizer.param_groups]
+        return optimizer
+
+    def on_train_start(self) -> None:
+        # First of all, so that a bad --out fails at once, and a model here always has its settings.
+        self._checkpoint()
+        if self.validate_first and not self.state.history:
+            self._validate()
+        self.since = 0.0 if self.state.step else self.budget.spent
+        self.step_started = self.budget.spent
+        self._measure_progress()
+        self.validated_progress = self.progress
+
+    def training_step(self, batch: Any, _index: int) -> torch.Tensor | None:
+        factor = rate_factor(self.state.step, self.progress)
+        for group, peak in zip(self.trainer.optimizers[0].param_groups, self.peak_rates, strict=True):
+            group["lr"] = peak * factor
+        loss = self.task.loss(batch)
+        if torch.isfinite(loss):
+            self.bad_steps = 0
+            self.losses.append(loss.item())
+            return loss
+        self.bad_steps += 1
+        if self.bad_steps >= _MOST_BAD_STEPS:
+            raise OffizinError(f"{self.out}: the training diverged. Train again with a lower learning rate.")
+        return None
+
+    def on_train_batch_end(self, *_: Any) -> None:
+        self.state.step += 1
+        self.step_seconds = self.budget.spent - self.step_started
+        self._measure_progress()
+        due = self.progress - self.validated_progress >= 1 / self.validations
+        affordable = self.budget.seconds == math.inf or self.budget.spent >= self.next_validation
+        if self.progress >= 1 or (due and affordable and self.progress < 1 - 0.5 / self.validations):
+            self._validate()
+            if self.progress >= 1 or self._out_of_patience():
+                self._finish()
+            self._checkpoint()
+        elif self.budget.spent >= self.next_checkpoint:
+            self._checkpoint()
+        self.step_started = self.budget.spent
+
+    def _measure_progress(self) -> None:
+        validation = self.validation_seconds
+        if validation is None:
+            validation = min(self.budget.seconds * _UNTIMED_VALIDATION_SHARE, 60)
+        reserve = validation + 2 * self.checkpoint_seconds + self.step_seconds
+        reached = self.budget.progress(self.state.step, since=self.since, reserve=reserve)
+        self.progress = max(self.progress, reached)
+        self.advance(int(self.progress * 100) - self.percent)
+        self.percent = int(self.progress * 100)
+
+    def _validate(self) -> None:
+        state, started = self.state, self.budget.spent
+        self.network.eval()
+        with torch.no_grad():
+            error = self.task.validate()
+        record: dict[str, float] = {"step": state.step, "seconds": round(started, 1)}
+        report = []
+        if self.losses:
+            record["loss"] = float(np.mean(self.losses))
+            report.append(f"loss {record['loss']:.3f}")
+        if error is not None:
+            record["error"] = error
+            report.append(f"validation {self.task.error_name} {error:.4f}")
+        if error is None or state.best_error is None or error <= state.best_error:
+            state.best_error, state.best_step = error, state.step
+            self.task.save(self.out)
+            report.append("saved")
+        self.network.train()
+        state.history.append(record)
+        log.info("Step %d, %.1f min: %s", state.step, started / 60, ", ".join(report))
+        self.losses = []
+        self.validated_progress = self.progress
+        self.validation_seconds = self.budget.spent - started
+        self.next_validation = self.budget.spent + _WORK_PER_CHORE * self.validation_seconds
+
+    def _out_of_patience(self) -> bool:
+        without_gain = sum(record["step"] > (self.state.best_step or 0) for record in self.state.history)
+        return self.patience is not None and without_gain >= self.patience
+
+    def _finish(self) -> None:
+        seconds = None if self.budget.seconds == math.inf else self.budget.seconds
+        self.state.finished_budget = [seconds, self.budget.steps]
+        self.trainer.should_stop = True
+
+    def _checkpoint(self) -> None:
+        self.state.seconds = started = self.budget.spent
+        # The optimizer's moments are two thirds of the file, and of little use to a finished run.
+        optimizer = None if self.state.finished_budget else self.trainer.optimizers[0]
+        checkpoints.save_checkpoint(self.out, self.state, self.network, optimizer)
+        self.checkpoint_seconds = self.budget.spent - started
+        pause = min(max(self.budget.spent / 10, 5), 120)
+        self.next_checkpoint = self.budget.spent + max(pause, 3 * _WORK_PER_CHORE * self.checkpoint_seconds)
