@@ -1,0 +1,5 @@
+"""ALTO: versions 2 to 4 are read, in all three units, and 4.4 is written."""
+
+from offizin.formats.alto.reader import read_alto
+
+__all__ = ["read_alto"]

@@ -1,0 +1,47 @@
+"""What a reader repaired in a file, and what it left behind."""
+
+import logging
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+
+logger = logging.getLogger(__name__)
+
+
+@dataclass
+class Notes:
+    repairs: Counter[str] = field(default_factory=Counter)
+    dropped: Counter[str] = field(default_factory=Counter)
+    """Sound content that the page model has no place for, such as glyphs."""
+
+    def repair(self, what: str, count: int = 1) -> None:
+        if count:
+            self.repairs[what] += count
+
+    def drop(self, what: str, count: int = 1) -> None:
+        if count:
+            self.dropped[what] += count
+
+    def report_repairs(self, source: Path | str) -> None:
+        if self.repairs:
+            logger.warning("%s: %s", source, tally(self.repairs))
+
+
+@contextmanager
+def reported(source: Path | str, notes: Notes | None) -> Iterator[Notes]:
+    """Yield the caller's notes or, without any, new ones whose repairs are logged at the end."""
+    used = notes or Notes()
+    yield used
+    if notes is None:
+        used.report_repairs(source)
+
+
+def tally(counts: Counter[str]) -> str:
+    return "; ".join(what if count == 1 else f"{what} ({count})" for what, count in counts.items())
+
+
+def first_few(names: Sequence[object], shown: int = 5) -> str:
+    more = f" and {len(names) - shown} more" if len(names) > shown else ""
+    return ", ".join(map(str, names[:shown])) + more

@@ -1,0 +1,92 @@
+"""Finding the image that belongs to a label file."""
+
+import os
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Iterable
+from pathlib import Path
+
+from offizin.formats.coordinates import file_name
+from offizin.formats.images import is_image_name
+from offizin.formats.stored_files import StoredFile
+
+# What tools put between stem and suffix: page.gt.txt, page.alto.xml, line.bin.png.
+_INFIXES = re.compile(r"(?<=.)(\.(gt|page|alto|hocr|bin|nrm))+$", re.IGNORECASE)
+_SPLIT_FOLDERS = re.compile(r"(train|val|valid|validation|dev|test)\d*")
+
+
+def bare_stem(path: Path) -> str:
+    return _INFIXES.sub("", path.stem)
+
+
+def is_transcription(path: Path) -> bool:
+    return path.name.lower().endswith(".gt.txt")
+
+
+class ImageIndex:
+    """The images of a data set by stem. Paths stated in label files are never followed, only matched."""
+
+    def __init__(self, files: Iterable[StoredFile]) -> None:
+        self._by_stem: dict[str, list[StoredFile]] = defaultdict(list)
+        self._by_place: dict[tuple[Path, str], list[StoredFile]] = defaultdict(list)
+        self._claimed: set[str] = set()
+        for file in files:
+            if is_image_name(file.path) and not _is_by_product(file.path):
+                key = _key(bare_stem(file.path))
+                self._by_stem[key].append(file)
+                self._by_place[file.path.parent, key].append(file)
+        self._folders = {folder for folder, _ in self._by_place}
+
+    def beside(self, label: Path) -> StoredFile | None:
+        """The image with the label file's stem, in its folder or else in the one that is clearly nearest."""
+        image = self._nearest(label, bare_stem(label))
+        if image is None and is_image_name(Path(label.stem)):  # scan.jpg.xml
+            return self.named(label.stem, label)
+        return image
+
+    def named(self, stated: str, label: Path) -> StoredFile | None:
+        """The image that a label file names, whatever its suffix is now."""
+        name = Path(file_name(stated))
+        stem = bare_stem(name) if is_image_name(name) else name.name
+        ending = "/" + stated.replace("\\", "/").removeprefix("./")
+        exact = [file for file in self._by_stem.get(_key(stem), []) if f"/{file}".endswith(ending)]
+        return self._nearest(label, stem, exact)
+
+    def unclaimed(self) -> list[Path]:
+        groups = self._by_place.values()
+        return [files[0].path for files in groups if not any(str(file) in self._claimed for file in files)]
+
+    def _nearest(self, label: Path, stem: str, among: list[StoredFile] | None = None) -> StoredFile | None:
+        key = _key(stem)
+        candidates = among or self._by_place.get((label.parent, key)) or self._by_stem.get(key)
+        if not candidates:
+            return None
+        if len(candidates) > 1:
+            candidates = sorted(candidates, key=lambda file: _nearness(file.path, label), reverse=True)
+        best = candidates[0]
+        if best.path.parent != label.parent and not among and self._belongs_elsewhere(best.path, label):
+            return None
+        self._claimed.add(str(best))
+        return best
+
+    def _belongs_elsewhere(self, image: Path, label: Path) -> bool:
+        """Volumes reuse stems such as 0001, so a label must not borrow the image of the volume next door."""
+        if label.parent in self._folders and label.parent not in image.parents:
+            return True
+        splits = [{part for part in p.parent.parts if _SPLIT_FOLDERS.fullmatch(part)} for p in (image, label)]
+        return all(splits) and splits[0] != splits[1]
+
+
+def _key(stem: str) -> str:
+    return unicodedata.normalize("NFC", stem)  # macOS stores umlauts in names decomposed
+
+
+def _is_by_product(path: Path) -> bool:
+    return path.stem.endswith(".overlay") or path.parent.name.endswith(".crops")
+
+
+def _nearness(image: Path, label: Path) -> tuple[int, int, bool]:
+    shared_start = len(os.path.commonprefix([image.parent.parts, label.parent.parts]))
+    shared_names = len(set(image.parent.parts) & set(label.parent.parts))
+    return shared_start, shared_names, image.stem == bare_stem(label)
