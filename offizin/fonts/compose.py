@@ -1,0 +1,244 @@
+"""Making the characters that a font lacks from those it has, as a punchcutter would."""
+
+import unicodedata
+from collections.abc import Iterable
+
+import numpy as np
+import shapely
+
+from offizin.fonts.marks import ABOVE, BELOW, draw_mark
+from offizin.fonts.outlines import (
+    Draft,
+    Outline,
+    Point,
+    Shape,
+    change_weight,
+    join,
+    move,
+    place,
+    spaced,
+    stroke,
+    transform,
+)
+from offizin.fonts.repertoire import FRACTIONS, SUPERSCRIPTS
+
+_RAISED_LETTERS = {"\u0364": "e", "\u0366": "o"}
+# A mark looks most at home when it is lifted from a letter of the same font.
+_DONORS = {
+    "\u0300": "è",
+    "\u0301": "é",
+    "\u0302": "ê",
+    "\u0303": "ñ",
+    "\u0308": "ö",
+    "\u030a": "å",
+    "\u030c": "š",
+}
+_BARRED = {"ł": "l", "Ł": "L", "đ": "d", "Đ": "D", "ø": "o", "Ø": "O"}
+_JOINED = {"æ": "ae", "œ": "oe", "Æ": "AE", "Œ": "OE"}
+_REPEATED = {"„": "‚‚", "“": "‘‘", "”": "’’", "«": "‹‹", "»": "››", "…": "..."}
+_VISIBLE_INK = 5500
+_DASH_LENGTHS = {"-": 250, "–": 480, "—": 900}
+
+
+def complete(draft: Draft, characters: Iterable[str]) -> None:
+    """Add those of `characters` that the draft lacks and that can be composed."""
+    composer = _Composer(draft)
+    for character in characters:
+        if outline := composer.get(character):
+            draft.glyphs[character] = outline
+
+
+class _MissingPartError(Exception):
+    pass
+
+
+class _Composer:
+    """Works on upright shapes: an italic is straightened first, and each result leant again."""
+
+    def __init__(self, draft: Draft) -> None:
+        self.glyphs = draft.glyphs
+        self.x_height = draft.x_height
+        self.cap_height = draft.cap_height
+        self.slant, self.stem = _measure_stem(draft)
+
+    def get(self, character: str) -> Outline | None:
+        if character in self.glyphs:
+            return self.glyphs[character]
+        try:
+            return self._compose(character).transformed(1, 1, self.slant)
+        except _MissingPartError:
+            return None
+
+    def _part(self, character: str) -> Outline:
+        if character in self.glyphs:
+            return self.glyphs[character].transformed(1, 1, -self.slant)
+        return self._compose(character)
+
+    def _compose(self, character: str) -> Outline:
+        base, *marks = unicodedata.normalize("NFD", character)
+        if len(marks) == 1:
+            return self._marked(base, marks[0])
+        if character in _BARRED:
+            return self._barred(character)
+        if character in _JOINED:
+            return _in_a_row([self._part(part) for part in _JOINED[character]], -self.stem)
+        if character in _REPEATED:
+            return _in_a_row(
+                [self._part(part) for part in _REPEATED[character]], 150 if character == "…" else 35
+            )
+        if character in FRACTIONS:
+            return self._fraction(*unicodedata.normalize("NFKC", character).split("⁄"))
+        if character in SUPERSCRIPTS:
+            figure = self._small(unicodedata.normalize("NFKC", character), 0.55 * self.cap_height)
+            return spaced(place(figure, 0, 0.5 * self.cap_height), 25)
+        if character == "ſ":
+            return self._long_s()
+        if character == "ꝛ":
+            return self._round_r()
+        return self._punctuation(character)
+
+    def _marked(self, base: str, mark: str) -> Outline:
+        letter = self._part(base)
+        shape = letter.shape
+        if base == "i" and mark not in BELOW:
+            shape = join(*(part for part in shapely.get_parts(shape) if part.bounds[1] < 0.8 * self.x_height))
+        if shape.is_empty:
+            raise _MissingPartError
+        left, bottom, right, top = shape.bounds
+        if mark == "\u030c" and base in "dtlL":  # the Czech and Slovak form beside an ascender
+            comma = transform(self._part(",").shape, 0.75, 0.75)
+            ascender = _slice(shape, top - 0.6 * self.x_height, top).bounds[2]
+            _, low, _, high = comma.bounds
+            comma = place(comma, ascender + 45 + _width(comma) / 2, 1.05 * self.cap_height - (high - low))
+            return Outline(join(shape, comma), max(letter.advance, comma.bounds[2] - 20))
+        if mark in BELOW:
+            foot = _slice(shape, bottom, bottom + 0.15 * self.x_height).bounds
+            centre = foot[2] - 50 if mark == "\u0328" else (foot[0] + foot[2]) / 2
+            return Outline(join(shape, move(draw_mark(mark, self.stem), centre, bottom)), letter.advance)
+        accent = self._mark_above(mark)
+        if base.isupper():
+            accent = transform(accent, 0.95, 0.8)
+        return Outline(join(shape, place(accent, (left + right) / 2, top + 45)), letter.advance)
+
+    def _mark_above(self, mark: str) -> Shape:
+        if mark in _RAISED_LETTERS:
+            return self._small(_RAISED_LETTERS[mark], 0.48 * self.x_height)
+        if mark == "\u030b":
+            acute = transform(self._mark_above("\u0301"), 0.8, 1)
+            return join(acute, move(acute, max(0.75 * _width(acute), 1.3 * self.stem), 0))
+        if _DONORS.get(mark) in self.glyphs:
+            parts = shapely.get_parts(self._part(_DONORS[mark]).shape)
+            if lifted := [part for part in parts if part.bounds[1] > 0.9 * self.x_height]:
+                return join(*lifted)
+        if mark not in ABOVE:
+            raise _MissingPartError
+        return draw_mark(mark, self.stem)
+
+    def _small(self, character: str, height: float) -> Shape:
+        """A reduced glyph, given back some of the weight that reducing takes."""
+        shape = self._part(character).shape
+        scale = min(height / (shape.bounds[3] - shape.bounds[1]), 0.75)
+        return change_weight(transform(shape, 1.1 * scale, scale), 8)
+
+    def _fraction(self, numerator: str, denominator: str) -> Outline:
+        height = self.cap_height
+        upper, lower = (self._small(figure, 0.54 * height) for figure in (numerator, denominator))
+        bar = stroke([(-0.25 * height, -10), (0.25 * height, height)], 32)
+        upper = place(upper, -0.09 * height - _width(upper) / 2, 0.46 * height)
+        lower = place(lower, 0.09 * height + _width(lower) / 2, 0)
+        return spaced(join(upper, bar, lower), 35)
+
+    def _barred(self, character: str) -> Outline:
+        letter = self._part(_BARRED[character])
+        left, bottom, right, top = letter.shape.bounds
+        if character in "øØ":
+            ends = [(left + 10, bottom - 30), (right - 10, top + 30)]
+        else:
+            height = (0.82 if character == "đ" else 0.55) * top
+            crossed = _slice(letter.shape, height - 5, height + 5).bounds
+            centre = crossed[2] - self.stem / 2 if character == "đ" else crossed[0] + self.stem / 2
+            reach, rise = self.stem / 2 + 85, 65 if character in "łŁ" else 0
+            ends = [(centre - reach, height - rise), (centre + reach, height + rise)]
+        shape = join(letter.shape, stroke(ends, 38))
+        if shape.area - letter.shape.area < _VISIBLE_INK:  # the bar is lost in a blackletter's strokes
+            raise _MissingPartError
+        return Outline(shape, letter.advance)
+
+    def _long_s(self) -> Outline:
+        """An f without the right half of its crossbar."""
+        letter = self._part("f")
+        edge = _slice(letter.shape, 0.45 * self.x_height, 0.6 * self.x_height).bounds[2]
+        cut = letter.shape.difference(shapely.box(edge, 0.6 * self.x_height, 2000, 1.1 * self.x_height))
+        shape = max(shapely.get_parts(cut), key=lambda part: part.area)
+        if shape.area > 0.99 * letter.shape.area:
+            raise _MissingPartError
+        return Outline(shape, min(letter.advance, edge + 90))
+
+    def _round_r(self) -> Outline:
+        width = 0.55 * _width(self._part("n").shape)
+        path = [(0.05, 0.78), (0.4, 0.93), (0.8, 0.78), (0.75, 0.58), (0.1, 0.14), (0.65, 0.07), (1, 0.2)]
+        points = [(x * width, y * self.x_height) for x, y in path]
+        return spaced(_broad_nib(points, min(self.stem, 110)), 25)
+
+    def _punctuation(self, character: str) -> Outline:
+        # Each is measured against the comma, so a font without punctuation gets none.
+        comma = self._part(",") if "," in self.glyphs else None
+        if comma is None:
+            raise _MissingPartError
+        middle, thickness = self.x_height / 2, min(max(0.62 * self.stem, 42), 80)
+        if character == "‚":
+            return comma
+        if character in "‘’":
+            shape = comma.shape if character == "’" else transform(comma.shape, -1, -1)
+            return spaced(move(shape, 0, self.cap_height - shape.bounds[3]), 40)
+        if character == "⸗":
+            bar = _broad_nib([(0, -40), (150, 45)], 1.1 * thickness, angle=115)
+            return spaced(join(move(bar, 0, middle - 75), move(bar, 12, middle + 80)), 35)
+        if character in _DASH_LENGTHS:
+            half = thickness / 2 if character == "-" else thickness / 3
+            return spaced(shapely.box(0, middle - half, _DASH_LENGTHS[character], middle + half), 35)
+        if character in "‹›":
+            tip = -110 if character == "‹" else 110
+            return spaced(stroke([(0, middle - 140), (tip, middle), (0, middle + 140)], 0.8 * thickness), 35)
+        if character == "·":
+            return spaced(place(self._part(".").shape, 0, middle - 30), 70)
+        raise _MissingPartError
+
+
+def _measure_stem(draft: Draft) -> tuple[float, float]:
+    """The slant and the thickness of the stem of l."""
+    try:
+        shape = draft.glyphs["l"].shape
+        low, high = (
+            _slice(shape, share * draft.x_height, share * draft.x_height + 1) for share in (0.45, 0.95)
+        )
+    except (KeyError, _MissingPartError):
+        return 0, 80
+    slant = (high.centroid.x - low.centroid.x) / (0.5 * draft.x_height)
+    return slant if slant > 0.08 else 0, _width(low)
+
+
+def _slice(shape: Shape, bottom: float, top: float) -> Shape:
+    band = shape.intersection(shapely.box(-5000, bottom, 5000, top))
+    if band.is_empty:
+        raise _MissingPartError
+    return band
+
+
+def _width(shape: Shape) -> float:
+    return shape.bounds[2] - shape.bounds[0]
+
+
+def _in_a_row(parts: list[Outline], gap: float) -> Outline:
+    shape = parts[0].shape
+    for part in parts[1:]:
+        shape = join(shape, move(part.shape, shape.bounds[2] + gap - part.shape.bounds[0], 0))
+    return spaced(shape, 35)
+
+
+def _broad_nib(points: list[Point], breadth: float, angle: float = 45) -> Shape:
+    """The trace of a flat pen, thick across its edge and thin along it."""
+    edge = breadth / 2 * np.array([np.cos(np.radians(angle)), np.sin(np.radians(angle))])
+    path = np.array(points)
+    corners = np.stack([path[:-1] - edge, path[:-1] + edge, path[1:] - edge, path[1:] + edge], axis=1)
+    return join(*shapely.buffer(shapely.convex_hull(shapely.multipoints(corners)), 10, quad_segs=2))

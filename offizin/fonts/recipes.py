@@ -1,0 +1,50 @@
+"""Recipes: how each of our faces is derived from installed fonts."""
+
+import tomllib
+from functools import cache
+from pathlib import Path
+from typing import Annotated, Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from offizin.fonts.model import Script
+
+Style = Literal["regular", "bold", "italic", "bold-italic"]
+CodePoint = Annotated[int, Field(ge=0x21, le=0x10FFFF)]
+
+
+class Cut(BaseModel):
+    """A change of weight (thousandths of an em added to each stem) and of width (a factor)."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+    weight: float = Field(default=0, ge=-40, le=60)
+    width: float = Field(default=1, ge=0.5, le=2)
+
+
+VARIANTS = {
+    "normal": Cut(),
+    "light": Cut(weight=-12),
+    "heavy": Cut(weight=14),
+    "condensed": Cut(weight=6, width=0.82),
+    "wide": Cut(weight=-4, width=1.15),
+}
+
+
+class Recipe(Cut):
+    script: Script
+    tags: tuple[str, ...] = ()
+    # The source of each style, as a file name pattern. The order signs have none: they are drawn in code.
+    files: dict[Style, str] = {}
+    # Characters or ligatures that the source keeps in another place, by glyph name or by character.
+    glyphs: dict[str, str] = {}
+    # Characters or ligatures that the source draws as something else.
+    drop: tuple[str, ...] = ()
+    # Code points to keep in place of the usual text characters, first and last of each range.
+    ranges: tuple[tuple[CodePoint, CodePoint], ...] = ()
+
+
+@cache
+def built_in_recipes() -> dict[str, Recipe]:
+    tables = tomllib.loads(Path(__file__).with_name("recipes.toml").read_text(encoding="utf-8"))
+    return {name: Recipe(**table) for name, table in tables.items()}

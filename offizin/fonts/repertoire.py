@@ -1,0 +1,46 @@
+"""The characters that a text face should offer."""
+
+import string
+import unicodedata
+from collections.abc import Iterable
+
+E_ABOVE = "\u0364"
+
+LIGATURES = (
+    *("ff", "fi", "fl", "ffi", "ffl", "ft", "ch", "ck", "tz", "ll", "tt"),
+    *("ſt", "ſi", "ſl", "ſſ", "ſſi", "ſch"),
+)
+FRACTIONS = "½¼¾⅓⅔⅕⅖⅗⅘⅙⅚⅛⅜⅝⅞"
+SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
+
+_ACCENTED = "àáâãäåāăąçćčďèéêëēėęěẽìíîïīĺľñńňòóôõöōőŕřśšşșťţțùúûüũūůűýÿźżž"
+_OTHER_LETTERS = "æœøłđÆŒØŁĐßſꝛ"
+_PUNCTUATION = "⸗–—„“”‚‘’«»‹›…·•§¶†‡°×£‰№"
+_MARKED = (*(vowel + E_ABOVE for vowel in "aouAOU"), "u\u0366", "m\u0304", "n\u0304")
+
+TEXT_CHARACTERS = (
+    *string.ascii_letters,
+    *string.digits,
+    *string.punctuation,
+    *_ACCENTED,
+    *_ACCENTED.upper(),
+    *_OTHER_LETTERS,
+    *_PUNCTUATION,
+    *FRACTIONS,
+    *SUPERSCRIPTS,
+    *_MARKED,
+)
+
+
+def is_printable(character: str) -> bool:
+    """Whether a code point leaves ink of its own and can stand in a label, which is in NFC."""
+    category = unicodedata.category(character)
+    return (category[0] in "LNPS" or category == "Co") and unicodedata.is_normalized("NFC", character)
+
+
+def characters_in(ranges: Iterable[tuple[int, int]]) -> list[str]:
+    return [chr(code) for first, last in ranges for code in range(first, last + 1)]
+
+
+def code_points(text: str) -> str:
+    return " ".join(f"U+{ord(character):04X}" for character in text)
