@@ -13,7 +13,7 @@ from offizin.fonts.recipes import VARIANTS, Recipe
 from offizin.fonts.sources import find_source
 
 # Raise this when the same recipe would give another font, so that caches are filled anew.
-CACHE_VERSION = 1
+CACHE_VERSION = 2
 
 _NEAREST_STYLES = {
     "regular": ("regular",),

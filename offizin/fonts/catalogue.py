@@ -19,6 +19,11 @@ def list_faces() -> list[Face]:
     return [_face(name, recipe) for name, recipe in _installed().items() if "fallback" not in recipe.tags]
 
 
+def missing_faces() -> list[str]:
+    """The faces whose font files are not installed."""
+    return [name for name, recipe in built_in_recipes().items() if not _is_installed(recipe)]
+
+
 def find_face(name: str) -> Face:
     return _face(name, find_recipe(name))
 

@@ -33,7 +33,7 @@ _DONORS = {
     "\u030a": "å",
     "\u030c": "š",
 }
-_BARRED = {"ł": "l", "Ł": "L", "đ": "d", "Đ": "D", "ø": "o", "Ø": "O"}
+_BARRED = {"ł": "l", "Ł": "L", "ø": "o", "Ø": "O"}
 _JOINED = {"æ": "ae", "œ": "oe", "Æ": "AE", "Œ": "OE"}
 _REPEATED = {"„": "‚‚", "“": "‘‘", "”": "’’", "«": "‹‹", "»": "››", "…": "..."}
 _VISIBLE_INK = 5500
@@ -123,9 +123,6 @@ class _Composer:
     def _mark_above(self, mark: str) -> Shape:
         if mark in _RAISED_LETTERS:
             return self._small(_RAISED_LETTERS[mark], 0.48 * self.x_height)
-        if mark == "\u030b":
-            acute = transform(self._mark_above("\u0301"), 0.8, 1)
-            return join(acute, move(acute, max(0.75 * _width(acute), 1.3 * self.stem), 0))
         if _DONORS.get(mark) in self.glyphs:
             parts = shapely.get_parts(self._part(_DONORS[mark]).shape)
             if lifted := [part for part in parts if part.bounds[1] > 0.9 * self.x_height]:
@@ -154,21 +151,22 @@ class _Composer:
         if character in "øØ":
             ends = [(left + 10, bottom - 30), (right - 10, top + 30)]
         else:
-            height = (0.82 if character == "đ" else 0.55) * top
-            crossed = _slice(letter.shape, height - 5, height + 5).bounds
-            centre = crossed[2] - self.stem / 2 if character == "đ" else crossed[0] + self.stem / 2
-            reach, rise = self.stem / 2 + 85, 65 if character in "łŁ" else 0
-            ends = [(centre - reach, height - rise), (centre + reach, height + rise)]
+            height, reach = 0.55 * top, self.stem / 2 + 85
+            centre = _slice(letter.shape, height - 5, height + 5).bounds[0] + self.stem / 2
+            ends = [(centre - reach, height - 65), (centre + reach, height + 65)]
         shape = join(letter.shape, stroke(ends, 38))
         if shape.area - letter.shape.area < _VISIBLE_INK:  # the bar is lost in a blackletter's strokes
             raise _MissingPartError
         return Outline(shape, letter.advance)
 
     def _long_s(self) -> Outline:
-        """An f without the right half of its crossbar."""
+        """An f without its crossbar, but for a nub on the left of an upright one."""
         letter = self._part("f")
-        edge = _slice(letter.shape, 0.45 * self.x_height, 0.6 * self.x_height).bounds[2]
-        cut = letter.shape.difference(shapely.box(edge, 0.6 * self.x_height, 2000, 1.1 * self.x_height))
+        left, _, edge, _ = _slice(letter.shape, 0.45 * self.x_height, 0.6 * self.x_height).bounds
+        low, high = 0.6 * self.x_height, 1.1 * self.x_height
+        nub = 0 if self.slant else 35
+        crossbar = join(shapely.box(edge, low, 2000, high), shapely.box(-2000, low, left - nub, high))
+        cut = letter.shape.difference(crossbar)
         shape = max(shapely.get_parts(cut), key=lambda part: part.area)
         if shape.area > 0.99 * letter.shape.area:
             raise _MissingPartError
@@ -192,8 +190,8 @@ class _Composer:
             shape = comma.shape if character == "’" else transform(comma.shape, -1, -1)
             return spaced(move(shape, 0, self.cap_height - shape.bounds[3]), 40)
         if character == "⸗":
-            bar = _broad_nib([(0, -40), (150, 45)], 1.1 * thickness, angle=115)
-            return spaced(join(move(bar, 0, middle - 75), move(bar, 12, middle + 80)), 35)
+            bar = _broad_nib([(0, -55), (165, 55)], 1.1 * thickness, angle=115)
+            return spaced(join(move(bar, 0, middle - 85), move(bar, 12, middle + 90)), 35)
         if character in _DASH_LENGTHS:
             half = thickness / 2 if character == "-" else thickness / 3
             return spaced(shapely.box(0, middle - half, _DASH_LENGTHS[character], middle + half), 35)
