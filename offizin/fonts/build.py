@@ -2,18 +2,19 @@
 
 import hashlib
 import json
+import unicodedata
 from functools import lru_cache
 from pathlib import Path
 
 from offizin.errors import InputError
 from offizin.files import cache_dir, write_text
-from offizin.fonts.catalogue import find_recipe
+from offizin.fonts.catalogue import find_recipe, list_signs
 from offizin.fonts.model import STYLES, UNITS_PER_EM, Font, Glyph
 from offizin.fonts.recipes import VARIANTS, Recipe
 from offizin.fonts.sources import find_source
 
 # Raise this when the same recipe would give another font, so that caches are filled anew.
-CACHE_VERSION = 2
+CACHE_VERSION = 3
 
 _NEAREST_STYLES = {
     "regular": ("regular",),
@@ -36,7 +37,15 @@ def load_font(face_name: str, style: str = "regular", variant: str = "normal") -
     imitate = set(style.split("-")) - set(source_style.split("-")) - {"regular"}
 
     name = f"{face_name}-{style}" + ("" if variant == "normal" else f"-{variant}")
-    inputs = (CACHE_VERSION, recipe.model_dump_json(), VARIANTS[variant], sorted(imitate), _digest(source))
+    reserved = _reserved_signs(recipe)
+    inputs = (
+        CACHE_VERSION,
+        recipe.model_dump_json(),
+        VARIANTS[variant],
+        sorted(imitate),
+        reserved,
+        _digest(source),
+    )
     path = cache_dir() / "fonts" / f"{name}-{hashlib.sha256(repr(inputs).encode()).hexdigest()[:12]}.ttf"
     try:
         return _read_tables(name, path, path.stat().st_size)
@@ -46,9 +55,20 @@ def load_font(face_name: str, style: str = "regular", variant: str = "normal") -
         from offizin.fonts.writing import write_font
 
         # Processes that build at once write the same bytes, each atomically, so no lock is needed.
-        font = write_font(derive(recipe, source, imitate, VARIANTS[variant]), name, path)
+        font = write_font(derive(recipe, source, imitate, VARIANTS[variant], reserved), name, path)
         _write_tables(font)
         return font
+
+
+def _reserved_signs(recipe: Recipe) -> list[str]:
+    """Signs that this face must leave to their own font.
+
+    A fallback face would hide them, and in any face a private code point would show something else.
+    """
+    if not recipe.ranges:
+        return []
+    signs = [c for c, _ in list_signs() if len(c) == 1 and recipe.keeps(c) and c not in recipe.signs]
+    return signs if "fallback" in recipe.tags else [c for c in signs if unicodedata.category(c) == "Co"]
 
 
 def _nearest_source(recipe: Recipe, style: str) -> tuple[Path | None, str]:

@@ -5,6 +5,7 @@ from offizin.fonts.model import STYLES, Face, Sign
 from offizin.fonts.recipes import VARIANTS, Recipe, built_in_recipes
 from offizin.fonts.signs import ORDER_SIGNS
 from offizin.fonts.sources import find_source
+from offizin.fonts.user_faces import user_recipes
 
 # Printers filled the gaps of a fount from a related one, and then from the Antiqua case.
 _RELATED = {
@@ -21,7 +22,9 @@ def list_faces() -> list[Face]:
 
 def missing_faces() -> list[str]:
     """The faces whose font files are not installed."""
-    return [name for name, recipe in built_in_recipes().items() if not _is_installed(recipe)]
+    return [
+        name for name, recipe in (built_in_recipes() | user_recipes()).items() if not _is_installed(recipe)
+    ]
 
 
 def find_face(name: str) -> Face:
@@ -33,18 +36,25 @@ def fallback_faces(face_name: str) -> list[str]:
     script = find_recipe(face_name).script
     recipes = _installed()
     names = [name for name in _RELATED[script] if name in recipes]
-    names += [name for name, recipe in recipes.items() if "fallback" in recipe.tags]
-    names += [name for name, recipe in recipes.items() if recipe.script == "signs"]
+    spare = [name for name, recipe in recipes.items() if {"fallback", "user"} & set(recipe.tags)]
+    names += [name for name in spare if recipes[name].script != "signs"]
+    # The user's own drawing of a sign goes before ours.
+    signs = [name for name, recipe in recipes.items() if recipe.script == "signs"]
+    names += sorted(signs, key=lambda name: "user" not in recipes[name].tags)
     return [name for name in dict.fromkeys(names) if name != face_name]
 
 
 def list_signs() -> list[Sign]:
     """The built-in order signs, then those that the user traced."""
-    return list(ORDER_SIGNS)
+    names = dict(ORDER_SIGNS)
+    for recipe in _installed().values():
+        for character, name in recipe.signs.items():
+            names.setdefault(character, name)
+    return [Sign(*sign) for sign in names.items()]
 
 
 def find_recipe(name: str) -> Recipe:
-    recipe = built_in_recipes().get(name)
+    recipe = built_in_recipes().get(name) or user_recipes().get(name)
     if recipe is None:
         known = ", ".join(face.name for face in list_faces())
         raise InputError(f"There is no face named {name!r}. Choose one of: {known}.")
@@ -57,7 +67,11 @@ def find_recipe(name: str) -> Recipe:
 
 
 def _installed() -> dict[str, Recipe]:
-    return {name: recipe for name, recipe in built_in_recipes().items() if _is_installed(recipe)}
+    return {
+        name: recipe
+        for name, recipe in (built_in_recipes() | user_recipes()).items()
+        if _is_installed(recipe)
+    }
 
 
 def _is_installed(recipe: Recipe) -> bool:

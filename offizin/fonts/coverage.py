@@ -11,7 +11,7 @@ from offizin.fonts.outlines import Outline
 # Letters that founders really cast from one matrix.
 _TWINS = ("IJ", "Il1", "O0", "ÐĐƉ", "ŞȘ", "şș", "ŢȚ", "ţț", "ǝə")
 # More different characters than this in one shape means that the shape is a placeholder.
-_MOST_LOOK_ALIKES = 6
+_MOST_LOOK_ALIKES = 12
 _LEAST_INK = 100  # square thousandths of an em; a full stop has about 8,000
 
 
@@ -21,19 +21,35 @@ def find_impostors(
     """Map each character that would make a label lie to the reason."""
     refused = {text: "blank" for text, outline in outlines.items() if outline.shape.area < _LEAST_INK}
     inked = {text: outline for text, outline in outlines.items() if text not in refused}
+    refused |= {text: "without width" for text, outline in inked.items() if outline.advance <= 0}
+    refused |= {text: "needs right-to-left setting" for text in inked if _runs_leftwards(text)}
+    refused = dict(_misnamed(glyph_names)) | refused
     by_shape = defaultdict(list)
-    for text in sorted(inked):
+    for text in sorted(inked.keys() - refused.keys()):
         by_shape[_fingerprint(inked[text])].append(text)
     missing_shape = None if placeholder.shape.is_empty else _fingerprint(placeholder)
     for shape, texts in by_shape.items():
-        if shape == missing_shape or len(texts) > _MOST_LOOK_ALIKES:
-            refused |= dict.fromkeys(texts, "a placeholder")
-        else:
-            refused |= _copies(texts)
-    for text, reason in (*_misnamed(glyph_names), *_misshapen(inked)):
-        refused.setdefault(text, reason)
-    refused |= {t: "without width" for t in inked if t not in refused and inked[t].advance <= 0}
-    return refused
+        is_placeholder = shape == missing_shape or _are_unrelated(texts)
+        refused |= dict.fromkeys(texts, "a placeholder") if is_placeholder else _copies(texts)
+    return dict(_misshapen(inked)) | refused
+
+
+def _runs_leftwards(text: str) -> bool:
+    return unicodedata.bidirectional(text[0]) in ("R", "AL")
+
+
+def _are_unrelated(texts: list[str]) -> bool:
+    """Whether characters share a drawing although it cannot be told to show any one of them."""
+    letters = {unicodedata.normalize("NFKD", text)[0].upper() for text in texts if len(text) == 1}
+    letters = {letter for letter in letters if letter.isascii() and letter.isalnum()}
+    plain = [text for text in texts if len(text) == 1 and text.isascii() and text.isalnum()]
+    if any(letters <= set(twins.upper()) for twins in _TWINS if letters):
+        return False
+    return (
+        len(texts) > _MOST_LOOK_ALIKES
+        or (len(letters) > 1 and len({t.upper() for t in plain}) != 1)
+        or len(letters) > 3
+    )
 
 
 def _fingerprint(outline: Outline) -> tuple[int, ...]:
@@ -73,10 +89,15 @@ def _misnamed(glyph_names: Mapping[str, str]) -> Iterator[tuple[str, str]]:
     """Old fonts keep ligatures and the long s in the slots of other characters; the name gives it away."""
     for text, name in glyph_names.items():
         named = toUnicode(name)
-        if not (named.isalpha() and _alphabet(named) == "LATIN") or len(text) > 1:
+        if len(text) > 1 or not named.isalpha() or named in (text, unicodedata.normalize("NFKC", text)):
             continue
-        differs = named != text and unicodedata.normalize("NFKC", text) != named
-        if differs and (text.isascii() or _alphabet(text) == "LATIN") and not _may_look_alike(named, text):
+        if text.isascii() and glyph_names.get(named) != name:
+            yield text, f"drawn as {named}"
+        elif (
+            _alphabet(named) == "LATIN"
+            and (text.isascii() or _alphabet(text) == "LATIN")
+            and not _may_look_alike(named, text)
+        ):
             yield text, f"drawn as {named}"
 
 

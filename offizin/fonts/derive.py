@@ -1,13 +1,19 @@
 """Following a recipe: read the source, compose what is missing, then change weight, width and slant."""
 
+import unicodedata
+from collections.abc import Collection
 from pathlib import Path
 
+from shapely.errors import ShapelyError
+
+from offizin.errors import InputError
 from offizin.fonts.compose import complete
-from offizin.fonts.outlines import Draft, Outline
+from offizin.fonts.outlines import Draft, Outline, unpack_outlines
 from offizin.fonts.reading import read_draft
 from offizin.fonts.recipes import Cut, Recipe
-from offizin.fonts.repertoire import TEXT_CHARACTERS, characters_in
-from offizin.fonts.signs import ORDER_SIGNS, draw_order_signs
+from offizin.fonts.repertoire import LIGATURES, TEXT_CHARACTERS
+from offizin.fonts.signs import draw_order_signs
+from offizin.fonts.user_faces import faces_dir
 
 _BOLD = Cut(weight=36, width=1.03)
 # A face that is bold already would lose its counters.
@@ -15,19 +21,41 @@ _BOLDER = Cut(weight=12, width=1.03)
 _ITALIC_SLANT = 0.22
 
 
-def derive(recipe: Recipe, source: Path | None, imitate: set[str], variant: Cut) -> Draft:
-    """`imitate` holds "bold" and "italic" where the source is not so by itself."""
+def derive(
+    recipe: Recipe, source: Path | None, imitate: set[str], variant: Cut, reserved: Collection[str]
+) -> Draft:
+    """`imitate` holds "bold" and "italic" where the source is not so. `reserved` are other faces' signs."""
     if source is None:
-        return draw_order_signs()
-    reserved = {sign.character for sign in ORDER_SIGNS}
-    wanted = [c for c in characters_in(recipe.ranges) or TEXT_CHARACTERS if c not in reserved]
-    draft, _ = read_draft(source, recipe, [character for character in wanted if len(character) == 1])
+        draft = Draft({}, space=280) if recipe.traced else draw_order_signs()
+    else:
+        draft, _ = read_draft(
+            source, recipe, lambda character: recipe.keeps(character) and character not in reserved
+        )
+    cuts: list[Cut] = [recipe, variant]
+    if recipe.traced:
+        # The scans show the weight and width as printed, so the recipe's change is for the base alone.
+        draft = _recut(draft, [cuts.pop(0)], 0)
+        _insert_traced(draft, faces_dir() / recipe.traced)
     if recipe.script != "signs" and "fallback" not in recipe.tags:
         complete(draft, TEXT_CHARACTERS)
-    cuts = [recipe, variant]
     if "bold" in imitate:
         cuts.append(_BOLDER if "bold" in recipe.tags else _BOLD)
     return _recut(draft, cuts, _ITALIC_SLANT if "italic" in imitate else 0)
+
+
+def _insert_traced(draft: Draft, path: Path) -> None:
+    """Put traced glyphs in, and take out what was built on the glyphs that they replace."""
+    try:
+        traced = unpack_outlines(path.read_bytes())
+    except (OSError, ValueError, KeyError, TypeError, ShapelyError) as error:
+        raise InputError(f"{path}: cannot be read ({error}). Trace the crops again.") from error
+    for text in draft.glyphs.keys() & set(TEXT_CHARACTERS):
+        if unicodedata.normalize("NFD", text)[0] in traced:
+            del draft.glyphs[text]
+    draft.ligatures = {text: o for text, o in draft.ligatures.items() if traced.keys().isdisjoint(text)}
+    draft.kerning = {pair: value for pair, value in draft.kerning.items() if traced.keys().isdisjoint(pair)}
+    for text, outline in traced.items():
+        (draft.ligatures if text in LIGATURES else draft.glyphs)[text] = outline
 
 
 def _recut(draft: Draft, cuts: list[Cut], slant: float) -> Draft:

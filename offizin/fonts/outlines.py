@@ -1,6 +1,7 @@
 """Glyphs as filled shapes, so that they can be cut, joined and thickened with shapely."""
 
-from collections.abc import Sequence
+import json
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -13,6 +14,7 @@ Point = tuple[float, float]
 _STEM_CONTRAST = 2.5
 # Strokes thinner than this are spared when a face is made lighter.
 _HAIRLINE = 22
+_PACKED_VERSION = 1
 
 
 @dataclass(frozen=True)
@@ -49,6 +51,20 @@ class Draft:
     @property
     def cap_height(self) -> float:
         return self.top("BDEHMNR", 680)
+
+
+def pack_outlines(outlines: Mapping[str, Outline]) -> bytes:
+    glyphs = {text: (shapely.to_wkt(o.shape, 2), round(o.advance, 2)) for text, o in sorted(outlines.items())}
+    return json.dumps({"version": _PACKED_VERSION, "glyphs": glyphs}).encode()
+
+
+def unpack_outlines(content: bytes) -> dict[str, Outline]:
+    packed = json.loads(content)
+    if packed["version"] != _PACKED_VERSION:
+        raise ValueError(f"format version {packed['version']} is not {_PACKED_VERSION}")
+    return {
+        t: Outline(shapely.from_wkt(shape).buffer(0), width) for t, (shape, width) in packed["glyphs"].items()
+    }
 
 
 def transform(shape: Shape, x_scale: float, y_scale: float, slant: float = 0) -> Shape:

@@ -1,7 +1,9 @@
 """Reading the outlines of a TrueType or OpenType file."""
 
 import logging
-from collections.abc import Iterable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from io import BytesIO
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +17,7 @@ from offizin.fonts.coverage import find_impostors
 from offizin.fonts.kerning import read_kerning
 from offizin.fonts.model import UNITS_PER_EM
 from offizin.fonts.outlines import Draft, Outline, Point, fill
-from offizin.fonts.recipes import Recipe
+from offizin.fonts.recipes import Recipe, Style
 from offizin.fonts.repertoire import LIGATURES, is_printable
 
 # From the top of h to the foot of p. Metal type filled its body alike, whatever the design.
@@ -51,31 +53,53 @@ class _PolygonPen(BasePen):
         self.contours[-1] += np.dot(self._QUADRATIC, (self._getCurrentPoint(), *points)).tolist()
 
 
-def read_draft(path: Path, recipe: Recipe, characters: Iterable[str]) -> tuple[Draft, dict[str, str]]:
-    """The glyphs of `characters` that the file draws as themselves, and why others were left out."""
+def read_identity(path: Path) -> tuple[str, Style]:
+    """The family's name, and which of its styles the file holds."""
+    with _opened(path) as font:
+        family = font["name"].getDebugName(1) or "" if "name" in font else ""
+        described = (font["name"].getDebugName(2) or "").lower() if "name" in font else ""
+        bold = bool(font["head"].macStyle & 1) or "bold" in described
+        italic = bool(font["head"].macStyle & 2) or "italic" in described or "oblique" in described
+    if bold:
+        return family, "bold-italic" if italic else "bold"
+    return family, "italic" if italic else "regular"
+
+
+def read_draft(path: Path, recipe: Recipe, wanted: Callable[[str], bool]) -> tuple[Draft, dict[str, str]]:
+    """The wanted characters that the file draws as themselves, and why others were left out."""
+    with _opened(path) as font:
+        return _read(font, recipe, wanted)
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[TTFont]:
+    content = BytesIO(path.read_bytes())
     try:
-        with TTFont(path, lazy=True, fontNumber=0) as font:
-            return _read(font, recipe, characters)
-    except OSError:
-        raise
+        yield TTFont(content, lazy=True, fontNumber=0)
+    except ImportError as error:
+        raise InputError(
+            f"{path}: is packed as WOFF2. Run 'pip install brotli', or give a .ttf file."
+        ) from error
     except Exception as error:  # fontTools meets damaged tables with errors of every kind
         raise InputError(f"{path}: is damaged or not a font. Give a TrueType or OpenType file.") from error
 
 
-def _read(font: TTFont, recipe: Recipe, characters: Iterable[str]) -> tuple[Draft, dict[str, str]]:
+def _read(font: TTFont, recipe: Recipe, wanted: Callable[[str], bool]) -> tuple[Draft, dict[str, str]]:
     encoded = {chr(code): name for code, name in (font.getBestCmap() or {}).items()}
     glyph_set = font.getGlyphSet()
-    names = {c: encoded[c] for c in characters if c in encoded and is_printable(c)}
+    names = {c: name for c, name in encoded.items() if is_printable(c) and wanted(c)}
     names |= _ligature_names(font, encoded) if "f" in names else {}
     names = {text: name for text, name in names.items() if text not in recipe.drop and name in glyph_set}
     moved = {text: encoded.get(source, source) for text, source in recipe.glyphs.items()}
-    moved = {text: name for text, name in moved.items() if name in glyph_set}
+    moved = {text: name for text, name in moved.items() if name in glyph_set and text not in recipe.drop}
+    # A glyph that the recipe moves is not the character whose place it had.
+    names = {text: name for text, name in names.items() if text not in moved and name not in moved.values()}
 
     scale = _scale(font, glyph_set, encoded)
     outlines = {text: _outline(glyph_set, name, scale) for text, name in (names | moved).items()}
     placeholder = _outline(glyph_set, font.getGlyphName(0), scale)
-    refused = find_impostors(outlines, names, placeholder)
-    refused = {text: why for text, why in refused.items() if text not in moved or why == "blank"}
+    refused = find_impostors({t: o for t, o in outlines.items() if t not in moved}, names, placeholder)
+    refused |= {text: "blank" for text in moved if outlines[text].shape.is_empty}
     outlines = {text: outline for text, outline in outlines.items() if text not in refused}
 
     glyphs = {text: outline for text, outline in outlines.items() if text not in LIGATURES}

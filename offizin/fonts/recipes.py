@@ -1,16 +1,29 @@
 """Recipes: how each of our faces is derived from installed fonts."""
 
 import tomllib
+import unicodedata
 from functools import cache
 from pathlib import Path
 from typing import Annotated, Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+import regex
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 
 from offizin.fonts.model import Script
+from offizin.fonts.repertoire import LIGATURES, TEXT_CHARACTERS, is_printable
 
 Style = Literal["regular", "bold", "italic", "bold-italic"]
 CodePoint = Annotated[int, Field(ge=0x21, le=0x10FFFF)]
+
+
+def _one_glyph(text: str) -> str:
+    text = unicodedata.normalize("NFC", text)
+    if text not in LIGATURES and not (regex.fullmatch(r"\X", text) and is_printable(text[0])):
+        raise ValueError("it must be one printed character or a usual ligature")
+    return text
+
+
+Text = Annotated[str, AfterValidator(_one_glyph)]
 
 
 class Cut(BaseModel):
@@ -37,11 +50,20 @@ class Recipe(Cut):
     # The source of each style, as a file name pattern. The order signs have none: they are drawn in code.
     files: dict[Style, str] = {}
     # Characters or ligatures that the source keeps in another place, by glyph name or by character.
-    glyphs: dict[str, str] = {}
+    glyphs: dict[Text, str] = {}
     # Characters or ligatures that the source draws as something else.
-    drop: tuple[str, ...] = ()
+    drop: tuple[Text, ...] = ()
     # Code points to keep in place of the usual text characters, first and last of each range.
     ranges: tuple[tuple[CodePoint, CodePoint], ...] = ()
+    # The names of the signs that this face brings, by character.
+    signs: dict[Text, str] = {}
+    # The file of traced outlines that replace or add to the source's glyphs.
+    traced: str = ""
+
+    def keeps(self, character: str) -> bool:
+        if not self.ranges:
+            return character in TEXT_CHARACTERS
+        return any(first <= ord(character) <= last for first, last in self.ranges)
 
 
 @cache

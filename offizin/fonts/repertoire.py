@@ -2,7 +2,7 @@
 
 import string
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Sequence
 
 E_ABOVE = "\u0364"
 
@@ -38,8 +38,10 @@ def is_printable(character: str) -> bool:
     return (category[0] in "LNPS" or category == "Co") and unicodedata.is_normalized("NFC", character)
 
 
-def characters_in(ranges: Iterable[tuple[int, int]]) -> list[str]:
-    return [chr(code) for first, last in ranges for code in range(first, last + 1)]
+def describe(texts: Sequence[str], most: int = 12) -> str:
+    """Characters with their code points, for a message."""
+    named = ", ".join(f"{text if text.isprintable() else '?'} ({code_points(text)})" for text in texts[:most])
+    return named + (f" and {len(texts) - most} more" if len(texts) > most else "")
 
 
 def code_points(text: str) -> str:

@@ -6,6 +6,7 @@ from functools import cache
 from pathlib import Path
 
 from offizin.files import data_dir
+from offizin.fonts.user_faces import faces_dir
 
 _SYSTEM_FOLDERS = ("/usr/local/share/fonts", "/usr/share/fonts", "/Library/Fonts")
 _HOME_FOLDERS = (".local/share/offizin/fonts/sources", ".local/share/fonts", ".fonts", "Library/Fonts")
@@ -13,9 +14,9 @@ _TEX_TREES = ("usr/share/texlive/texmf-dist", "usr/local/texlive/*/texmf-dist", 
 
 
 def find_source(pattern: str) -> Path | None:
-    """The first font file whose name matches: what set-up fetched, then the system's, then TeX Live's."""
-    if Path(pattern).is_absolute():
-        return Path(pattern) if Path(pattern).is_file() else None
+    """The first font file whose name matches: the user's, what set-up fetched, the system's, TeX Live's."""
+    if (stored := faces_dir() / pattern).is_file():
+        return stored
     return _find(pattern, data_dir() / "fonts" / "sources", Path.home())
 
 
