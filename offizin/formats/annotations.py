@@ -4,17 +4,25 @@ import re
 from enum import StrEnum
 
 from offizin.errors import InputError
-from offizin.formats import decoding
+from offizin.formats import decoding, yolo
 from offizin.formats.alto import read_alto
+from offizin.formats.coco import read_coco
+from offizin.formats.hocr import read_hocr
 from offizin.formats.notes import Notes
+from offizin.formats.page_json import FORMAT_NAME, read_page_json
 from offizin.formats.page_xml import read_page
+from offizin.formats.pairing import is_transcription
 from offizin.formats.stored_files import Source, StoredFile
-from offizin.page import Page
+from offizin.formats.text_files import read_text
+from offizin.formats.voc import read_voc
+from offizin.page import Box, Line, Page, Region
+
+KNOWN_FORMATS = "PAGE, ALTO, hOCR, COCO, Pascal VOC or YOLO"
 
 _HEAD_BYTES = 16_384
 _PROLOGUE = re.compile(r"<!--.*?-->|<\?.*?\?>|<!DOCTYPE[^\[>]*(?:\[.*?\])?\s*>", re.DOTALL | re.IGNORECASE)
 _ROOT = re.compile(r"\s*<(?:[\w.-]+:)?([\w.-]+)")
-_YOLO_ROW = re.compile(r"\s*\d+(?:\.0*)?(?:[ \t,]+[-+]?[\d.]+(?:[eE][-+]?\d+)?){4,}[ \t]*(?:[\r\n]|\Z)")
+_COCO_LIST = re.compile(r'"(images|annotations|categories)"\s*:\s*\[\s*\{|"licenses"\s*:\s*\[')
 
 
 class LabelFormat(StrEnum):
@@ -27,6 +35,8 @@ class LabelFormat(StrEnum):
     COCO = "COCO"
     VOC = "Pascal VOC"
     YOLO = "YOLO"
+    TRANSCRIPTION = "transcription"
+    """Plain text, which only its name, `<stem>.gt.txt`, marks as labels."""
 
 
 _FORMAT_OF_ROOT = {"pcgts": LabelFormat.PAGE, "alto": LabelFormat.ALTO, "annotation": LabelFormat.VOC}
@@ -40,28 +50,47 @@ def read_annotations(
     match detect_format(file):
         case LabelFormat.PAGE:
             return [read_page(file, notes)]
+        case LabelFormat.JSON:
+            return [read_page_json(file, notes)]
         case LabelFormat.ALTO:
             return read_alto(file, notes, size)
-    raise InputError(f"{file}: this is not a label file. Give {', '.join(LabelFormat)}.")
+        case LabelFormat.HOCR:
+            return read_hocr(file, notes)
+        case LabelFormat.COCO:
+            return read_coco(file, notes)
+        case LabelFormat.VOC:
+            return [read_voc(file, notes)]
+        case LabelFormat.YOLO:
+            return [yolo.read_yolo(file, size, yolo.read_names(yolo.find_name_list(file.path, {})), notes)]
+    cause = "this is not a label file" if file.head(1) else "the file is empty"
+    raise InputError(f"{file}: {cause}. Give {KNOWN_FORMATS}.")
+
+
+def read_transcription(path: Source, notes: Notes | None = None, size: tuple[int, int] | None = None) -> Page:
+    """A `.gt.txt` file as a page. One row is a line that fills the image; more rows have no place."""
+    text = "\n".join(row.strip() for row in read_text(path, notes=notes).split("\n") if row.strip())
+    width, height = size or (1, 1)
+    if size is None or "\n" in text:
+        return Page(width, height, regions=[Region((), unsegmented_text=text)])
+    outline = Box(0, 0, width, height).polygon
+    return Page(width, height, regions=[Region(outline, lines=[Line(outline, text)])])
 
 
 def detect_format(path: Source) -> LabelFormat | None:
     """The format that the beginning of the file shows, or None if it holds no labels."""
     file = StoredFile.of(path)
+    if is_transcription(file.path):
+        return None
     head = _read_head(file)
     if (root := root_name(file, head)) is not None:
         if root in ("html", "body", "div"):
             return LabelFormat.HOCR if re.search(r"ocr[_-](page|system|line|carea)", head) else None
         return _FORMAT_OF_ROOT.get(root)
     if head.lstrip().startswith("{"):
-        if re.search(r'"format"\s*:\s*"offizin-page"', head):
+        if re.search(rf'"format"\s*:\s*"{FORMAT_NAME}"', head):
             return LabelFormat.JSON
-        return (
-            LabelFormat.COCO
-            if re.search(r'"(images|annotations|categories|licenses)"\s*:\s*\[', head)
-            else None
-        )
-    return LabelFormat.YOLO if _YOLO_ROW.match(head) else None
+        return LabelFormat.COCO if _COCO_LIST.search(head) else None
+    return LabelFormat.YOLO if yolo.looks_like_yolo(head) else None
 
 
 def root_name(file: StoredFile, head: str | None = None) -> str | None:

@@ -2,12 +2,12 @@
 
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 from offizin.formats import limits
 from offizin.formats.notes import Notes
-from offizin.page import Box, Line, Page, Polygon, Region
+from offizin.page import Box, Kind, Line, Page, Polygon, Region
 
 MISSING_SIZE = "missing page size estimated"
 
@@ -79,6 +79,24 @@ def line_outline(line: Line) -> Polygon:
 def region_outline(region: Region) -> Polygon:
     """The region's polygon or, failing that, the box around what it holds."""
     return region.polygon or hull([*map(line_outline, region.lines), *map(region_outline, region.children)])
+
+
+def region_boxes(page: Page) -> Iterator[tuple[Region, Box]]:
+    """Each region that has an outline on the page, with its box: on the page, and a pixel wide and high."""
+    for region in page.all_regions():
+        left, top, right, bottom = region.box
+        if region.polygon and left <= page.width and top <= page.height and right >= 0 and bottom >= 0:
+            left, top = min(max(left, 0), page.width - 1), min(max(top, 0), page.height - 1)
+            right, bottom = min(max(right, left + 1), page.width), min(max(bottom, top + 1), page.height)
+            yield region, Box(left, top, right, bottom)
+
+
+def numbered_regions(page: Page) -> list[tuple[int, Region]]:
+    """The regions with content and a place, counted from 1 in reading order."""
+    content = (
+        region for region in page.all_regions() if region.label.kind not in (Kind.SEPARATOR, Kind.NOISE)
+    )
+    return list(enumerate(filter(region_outline, content), 1))
 
 
 def whole_box(outline: Polygon) -> tuple[int, int, int, int]:

@@ -5,14 +5,21 @@ from dataclasses import replace
 from pathlib import Path
 
 from offizin.errors import InputError
-from offizin.formats.annotations import LabelFormat
+from offizin.formats.annotations import KNOWN_FORMATS, LabelFormat
 from offizin.formats.coordinates import line_outline
 from offizin.formats.discovery import find_pages
 from offizin.formats.labelled import LabelledLine, LabelledPage
 from offizin.formats.notes import Notes, first_few
-from offizin.formats.pairing import ImageIndex, bare_stem, is_transcription
+from offizin.formats.pairing import (
+    LABEL_FOLDERS,
+    ImageIndex,
+    bare_stem,
+    is_transcription,
+    without_generator_extras,
+)
 from offizin.formats.stored_files import StoredFile, is_archive, list_files, stem_choices, unique_stems
 from offizin.formats.text_files import read_json, read_text
+from offizin.page import Page
 
 __all__ = ["LabelledLine", "LabelledPage", "open_lines", "open_pages", "validation_stems"]
 
@@ -22,19 +29,21 @@ SPLIT_VERSION = 1
 _SPLIT_FILE = "split.json"
 
 
-def open_pages(path: Path | str, need_images: bool = True) -> list[LabelledPage]:
+def open_pages(
+    path: Path | str, need_images: bool = True, transcriptions: bool = False
+) -> list[LabelledPage]:
     """The labelled pages in a folder, an archive or one label file. Unpaired files are reported.
 
-    With `need_images=False`, labels without an image are kept.
+    With `need_images=False`, labels without an image are kept. With `transcriptions`, so are `.gt.txt` files.
     """
     path = Path(path)
     files, images = _list_data_set(path)
-    pages = find_pages(files, images)
+    pages = find_pages([file for file in files if transcriptions or not is_transcription(file.path)], images)
     if not pages:
-        raise InputError(f"{path}: no labelled pages found. Give images with {', '.join(LabelFormat)} files.")
+        raise InputError(f"{path}: no labelled pages found. Give images with {KNOWN_FORMATS} files.")
     if need_images:
         pages = _with_images(path, pages)
-        _report_unlabelled(path, images)
+    _report_unlabelled(path, images)
     return pages
 
 
@@ -57,13 +66,16 @@ def open_lines(path: Path | str) -> list[LabelledLine]:
     return [line if line.stem == s else replace(line, stem=s) for line, s in zip(lines, stems, strict=True)]
 
 
-def lines_of_page(item: LabelledPage, notes: Notes | None = None) -> list[LabelledLine]:
+def lines_of_page(item: LabelledPage, page: Page) -> list[LabelledLine]:
     """The lines that have text and a place, named after the page and their number in reading order."""
     if item.image_file is None:
         raise InputError(f"{item.source}: there is no image named {item.stem}. Put it beside the file.")
+    if item.label_format == LabelFormat.TRANSCRIPTION:
+        whole = [line for line in page.lines() if line.text]
+        return [LabelledLine(item.stem, item.source, line.text, item.image_file) for line in whole]
     return [
         LabelledLine(f"{item.stem}_{number:04d}", item.source, line.text, item.image_file, line)
-        for number, line in enumerate(item.load_page(notes).lines(), 1)
+        for number, line in enumerate(page.lines(), 1)
         if line.text and len(line_outline(line)) > 1
     ]
 
@@ -92,10 +104,7 @@ def _list_data_set(path: Path) -> tuple[list[StoredFile], ImageIndex]:
     files = list_files(path)
     if not path.is_dir() and not is_archive(path):
         return files, ImageIndex(_images_near(path))
-    # The generator's coco.json repeats its pages, and its contact sheet is no page.
-    generated = {file.path.parent for file in files if file.path.name in ("run.json", _SPLIT_FILE)}
-    generated &= {file.path.parent.parent for file in files if file.path.parent.name == "pages"}
-    files = [file for file in files if file.path.parent not in generated]
+    files = without_generator_extras(files)
     return files, ImageIndex(files)
 
 
@@ -104,7 +113,7 @@ def _images_near(label: Path) -> list[StoredFile]:
     folder = label.absolute().parent
     names = ("pages", "images", "JPEGImages", label.stem.rpartition("_")[2])
     places = [label.parent, *(parent / name for parent in (folder, folder.parent) for name in names if name)]
-    if folder.name.lower() in ("page", "alto", "hocr", "annotations"):
+    if folder.name.lower() in LABEL_FOLDERS:
         places.append(folder.parent)
     return [file for place in dict.fromkeys(places) if place.is_dir() for file in list_files(place, False)]
 
@@ -125,7 +134,7 @@ def _report_unlabelled(path: Path, images: ImageIndex) -> None:
 
 def _readable_lines(page: LabelledPage) -> list[LabelledLine]:
     try:
-        return lines_of_page(page)
+        return lines_of_page(page, page.load_page())
     except InputError as error:
         logger.warning("skipped %s", error)
         return []

@@ -1,15 +1,17 @@
 """The items of a data set. They are small and picklable, and load their files when asked."""
 
+from collections.abc import Sequence
 from copy import deepcopy
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from pathlib import Path
 
 from offizin.errors import InputError
 from offizin.formats import coordinates, images
-from offizin.formats.annotations import read_annotations
+from offizin.formats.annotations import LabelFormat, read_annotations, read_transcription
 from offizin.formats.notes import Notes
 from offizin.formats.stored_files import StoredFile
+from offizin.formats.yolo import read_yolo
 from offizin.page import Image, Line, Page
 
 _SAME_SHAPE_TOLERANCE = 0.02
@@ -20,9 +22,14 @@ class LabelledPage:
     stem: str
     """Unique within its data set."""
     label_file: StoredFile
+    label_format: LabelFormat
     image_file: StoredFile | None = None
     page: Page | None = field(default=None, repr=False)
-    """The labels, if they had to be read when the data set was opened."""
+    """The labels, if their file holds many pages and so was read when the data set was opened."""
+    file_notes: Notes = field(default_factory=Notes, repr=False)
+    """The notes on that whole file."""
+    class_names: Sequence[str] = ()
+    """What YOLO's class numbers stand for."""
     _reported: bool = field(default=False, repr=False, compare=False)
 
     @property
@@ -42,8 +49,10 @@ class LabelledPage:
         """The labels in the image's pixels. Repairs go into `notes` or, the first time, into the log."""
         used = notes or Notes()
         size = self._image_size(used)
-        page = deepcopy(self.page) if self.page else read_annotations(self.label_file, used, size)[0]
-        if size:
+        page = self._read(size, used)
+        if size and coordinates.MISSING_SIZE in used.repairs + self.file_notes.repairs:
+            page.width, page.height = size
+        elif size:
             page = _fitted(page, size, used)
         if self.image_file:
             if page.image_name and coordinates.file_name(page.image_name) != self.image_file.path.name:
@@ -53,6 +62,15 @@ class LabelledPage:
             used.report_repairs(self.source)
             self._reported = True
         return page
+
+    def _read(self, size: tuple[int, int] | None, notes: Notes) -> Page:
+        if self.page:
+            return deepcopy(self.page)
+        if self.label_format == LabelFormat.YOLO:
+            return read_yolo(self.label_file, size, self.class_names, notes)
+        if self.label_format == LabelFormat.TRANSCRIPTION:
+            return read_transcription(self.label_file, notes, size)
+        return read_annotations(self.label_file, notes, size)[0]
 
     def _image_size(self, notes: Notes) -> tuple[int, int] | None:
         if self.image_file is None:
@@ -94,11 +112,9 @@ def _fitted(page: Page, size: tuple[int, int], notes: Notes) -> Page:
     width, height = size
     if (page.width, page.height) == size:
         return page
-    if coordinates.MISSING_SIZE not in notes.repairs:
-        change = f"from {page.width} x {page.height} to the image's {width} x {height}"
-        if abs(page.width * height / (page.height * width) - 1) <= _SAME_SHAPE_TOLERANCE:
-            notes.repair(f"labels scaled {change}")
-            return page.scaled(width, height)
-        notes.repair(f"page size changed {change}, a different shape: check that the labels fit")
-    page.width, page.height = size
-    return page
+    change = f"from {page.width} x {page.height} to the image's {width} x {height}"
+    if abs(page.width * height / (page.height * width) - 1) <= _SAME_SHAPE_TOLERANCE:
+        notes.repair(f"labels scaled {change}")
+        return page.scaled(width, height)
+    notes.repair(f"page size changed {change}, a different shape: check that the labels fit")
+    return replace(page, width=width, height=height)

@@ -5,7 +5,6 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from pathlib import Path
 
 logger = logging.getLogger(__name__)
 
@@ -24,13 +23,13 @@ class Notes:
         if count:
             self.dropped[what] += count
 
-    def report_repairs(self, source: Path | str) -> None:
+    def report_repairs(self, source: object) -> None:
         if self.repairs:
             logger.warning("%s: %s", source, tally(self.repairs))
 
 
 @contextmanager
-def reported(source: Path | str, notes: Notes | None) -> Iterator[Notes]:
+def reported(source: object, notes: Notes | None) -> Iterator[Notes]:
     """Yield the caller's notes or, without any, new ones whose repairs are logged at the end."""
     used = notes or Notes()
     yield used
@@ -40,6 +39,10 @@ def reported(source: Path | str, notes: Notes | None) -> Iterator[Notes]:
 
 def tally(counts: Counter[str]) -> str:
     return "; ".join(what if count == 1 else f"{what} ({count})" for what, count in counts.items())
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number} {noun}" if number == 1 else f"{number} {noun}s"
 
 
 def first_few(names: Sequence[object], shown: int = 5) -> str:

@@ -1,6 +1,5 @@
 """Finding the image that belongs to a label file."""
 
-import os
 import re
 import unicodedata
 from collections import defaultdict
@@ -10,6 +9,8 @@ from pathlib import Path
 from offizin.formats.coordinates import file_name
 from offizin.formats.images import is_image_name
 from offizin.formats.stored_files import StoredFile
+
+LABEL_FOLDERS = ("page", "alto", "hocr", "annotations", "labels")
 
 # What tools put between stem and suffix: page.gt.txt, page.alto.xml, line.bin.png.
 _INFIXES = re.compile(r"(?<=.)(\.(gt|page|alto|hocr|bin|nrm))+$", re.IGNORECASE)
@@ -24,6 +25,18 @@ def is_transcription(path: Path) -> bool:
     return path.name.lower().endswith(".gt.txt")
 
 
+def is_by_product(path: Path) -> bool:
+    """Whether `offizin read` made this picture of a page."""
+    return path.stem.endswith((".overlay", ".searchable")) or path.parent.name.endswith(".crops")
+
+
+def without_generator_extras(files: list[StoredFile]) -> list[StoredFile]:
+    """Beside the generator's pages/ lie a coco.json that repeats them and a contact sheet that is no page."""
+    generated = {file.path.parent for file in files if file.path.name in ("run.json", "split.json")}
+    generated &= {file.path.parent.parent for file in files if file.path.parent.name == "pages"}
+    return [file for file in files if file.path.parent not in generated]
+
+
 class ImageIndex:
     """The images of a data set by stem. Paths stated in label files are never followed, only matched."""
 
@@ -32,7 +45,7 @@ class ImageIndex:
         self._by_place: dict[tuple[Path, str], list[StoredFile]] = defaultdict(list)
         self._claimed: set[str] = set()
         for file in files:
-            if is_image_name(file.path) and not _is_by_product(file.path):
+            if is_image_name(file.path) and not is_by_product(file.path):
                 key = _key(bare_stem(file.path))
                 self._by_stem[key].append(file)
                 self._by_place[file.path.parent, key].append(file)
@@ -82,11 +95,7 @@ def _key(stem: str) -> str:
     return unicodedata.normalize("NFC", stem)  # macOS stores umlauts in names decomposed
 
 
-def _is_by_product(path: Path) -> bool:
-    return path.stem.endswith(".overlay") or path.parent.name.endswith(".crops")
-
-
 def _nearness(image: Path, label: Path) -> tuple[int, int, bool]:
-    shared_start = len(os.path.commonprefix([image.parent.parts, label.parent.parts]))
+    shared_start = len(set(image.absolute().parents) & set(label.absolute().parents))
     shared_names = len(set(image.parent.parts) & set(label.parent.parts))
     return shared_start, shared_names, image.stem == bare_stem(label)

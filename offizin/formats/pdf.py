@@ -1,7 +1,8 @@
-"""PDF pages as images. The only module that imports PyMuPDF, which is under the AGPL."""
+"""Rendering and assembling PDF. The only module that imports PyMuPDF, which is under the AGPL."""
 
 import math
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -9,61 +10,134 @@ import numpy as np
 import pymupdf
 
 from offizin.errors import InputError
+from offizin.files import write_bytes
 from offizin.formats import limits
+from offizin.formats.stored_files import Source, StoredFile
 from offizin.page import Image
 
 DEFAULT_DPI = 300.0
-_POINTS_PER_INCH = 72
-_SCAN_COVERAGE = 0.3  # an image on less of the page than this is an illustration or a logo
+POINTS_PER_INCH = 72
+FONT_NAME = "text"
+
+_LAYER_COVERAGE = 0.05  # images of one resolution on less of the page than this are logos
+_SCAN_COVERAGE = 0.3
+_BANNER_LENGTH = 300  # more visible characters than a library's banner has make a page born-digital
+_INVISIBLE_TEXT = 3
 
 
-def count_pages(path: Path) -> int:
+def count_pages(path: Source) -> int:
     with _opened(path) as document:
         return int(document.page_count)
 
 
-def render_pages(path: Path, dpi: float | None = None) -> Iterator[Image]:
+def render_pages(path: Source, dpi: float | None = None) -> Iterator[Image]:
     """Yield one page at a time, at `dpi` or else at the resolution of the scan that it shows."""
     with _opened(path) as document:
         for page in document:
             yield _render(path, page, dpi)
 
 
-def render_page(path: Path, index: int, dpi: float | None = None) -> Image:
+def render_page(path: Source, index: int, dpi: float | None = None) -> Image:
     """Like `render_pages`, for the page at `index`, counted from 0."""
     with _opened(path) as document:
         return _render(path, document[index], dpi)
 
 
-def page_dpi(path: Path, index: int) -> float:
+def page_dpi(path: Source, index: int) -> float:
     """The resolution at which `render_page` renders a page unless it is given one."""
     with _opened(path) as document:
         return _scan_dpi(document[index])
 
 
+def write_layered_page(path: Path, size: tuple[float, float], picture: bytes, font: bytes, text: str) -> None:
+    """Write one page of `size` points: a PNG or JPEG, and over it operators that use `FONT_NAME`."""
+    with pymupdf.open() as document:
+        page = document.new_page(width=size[0], height=size[1])
+        page.insert_image(page.rect, stream=picture, keep_proportion=False)
+        page.insert_font(FONT_NAME, fontbuffer=font)
+        contents = page.get_contents()[-1]
+        document.update_stream(contents, document.xref_stream(contents) + b"\n" + text.encode("ascii"))
+        write_bytes(path, document.tobytes(deflate=True, no_new_id=True))
+
+
+def join_pages(parts: Iterable[Path], path: Path) -> None:
+    with pymupdf.open() as volume:
+        for part in parts:
+            with _opened(part) as document:
+                volume.insert_pdf(document)
+        write_bytes(path, volume.tobytes(no_new_id=True))
+
+
 @contextmanager
-def _opened(path: Path) -> Iterator[pymupdf.Document]:
+def _opened(path: Source) -> Iterator[pymupdf.Document]:
+    file = StoredFile.of(path)
+    if b"%PDF" not in file.head(1024):
+        raise InputError(f"{file}: this is not a PDF. Copy or export it again.")
     pymupdf.TOOLS.mupdf_display_errors(False)  # they would go to standard output
     try:
-        with pymupdf.open(path, filetype="pdf") as document:
+        with pymupdf.open(None if file.content else file.path, file.content, filetype="pdf") as document:
             if document.needs_pass:
-                raise InputError(f"{path}: the PDF needs a password. Remove it with `qpdf --decrypt`.")
+                raise InputError(f"{file}: the PDF needs a password. Remove it with `qpdf --decrypt`.")
+            if not document.page_count:
+                raise InputError(f"{file}: the PDF has no readable pages. Copy or export it again.")
             yield document
     except (RuntimeError, ValueError, IndexError, pymupdf.mupdf.FzErrorBase) as error:
-        raise InputError(f"{path}: the PDF cannot be read ({error}). Copy or export it again.") from error
+        raise InputError(f"{file}: the PDF cannot be read ({error}). Copy or export it again.") from error
 
 
-def _render(path: Path, page: pymupdf.Page, dpi: float | None) -> Image:
-    zoom = (dpi or _scan_dpi(page)) / _POINTS_PER_INCH
-    limits.check_pixels(f"{path}, page {page.number + 1}", page.rect.width * zoom, page.rect.height * zoom)
-    pixmap = page.get_pixmap(matrix=pymupdf.Matrix(zoom, zoom), colorspace=pymupdf.csGRAY, alpha=False)
-    return np.frombuffer(pixmap.samples_mv, np.uint8).reshape(pixmap.height, pixmap.width).copy()
+def _render(path: Source, page: pymupdf.Page, dpi: float | None) -> Image:
+    place = f"{path}, page {page.number + 1}"
+    for _, _, width, height, *_ in page.get_images():
+        limits.check_pixels(place, width, height)
+    zoom = (dpi or _scan_dpi(page)) / POINTS_PER_INCH
+    width, height = page.rect.width * zoom, page.rect.height * zoom
+    limits.check_pixels(place, width, height)
+    matrix = pymupdf.Matrix(zoom, zoom)
+    if dpi is None:  # whole pixels, or a rounded page size would resample the scan
+        matrix = pymupdf.Matrix(
+            max(round(width), 1) / page.rect.width, max(round(height), 1) / page.rect.height
+        )
+    pymupdf.TOOLS.reset_mupdf_warnings()
+    pixmap = page.get_pixmap(matrix=matrix, colorspace=pymupdf.csGRAY, alpha=False, annots=False)
+    image = np.frombuffer(pixmap.samples_mv, np.uint8).reshape(pixmap.height, pixmap.width).copy()
+    if dpi is None:
+        pymupdf.TOOLS.store_shrink(100)  # MuPDF would keep the decoded scans of earlier pages
+    # MuPDF leaves out what it cannot decode and only warns.
+    if (faults := pymupdf.TOOLS.mupdf_warnings()) and image.min() == image.max():
+        raise InputError(f"{place}: the page is damaged ({faults.splitlines()[0]}). Export the PDF again.")
+    return image
 
 
 def _scan_dpi(page: pymupdf.Page) -> float:
-    resolutions = [
-        image["width"] / math.hypot(*image["transform"][:2]) * _POINTS_PER_INCH
-        for image in page.get_image_info()
-        if pymupdf.Rect(image["bbox"]).get_area() >= _SCAN_COVERAGE * page.rect.get_area()
-    ]
-    return max(resolutions, default=DEFAULT_DPI)
+    """The finest resolution among the layers of the page, of which each may come in strips or tiles."""
+    masked_widths = _masked_widths(page)
+    coverage: dict[int, float] = defaultdict(float)
+    exact: dict[int, float] = {}
+    for image in page.get_image_info():
+        inches = math.hypot(*image["transform"][:2]) / POINTS_PER_INCH
+        if inches:
+            dpi = masked_widths.get((image["width"], image["height"]), image["width"]) / inches
+            coverage[round(dpi)] += pymupdf.Rect(image["bbox"]).get_area() / page.rect.get_area()
+            exact[round(dpi)] = dpi
+    finest = max((exact[dpi] for dpi, share in coverage.items() if share >= _LAYER_COVERAGE), default=0.0)
+    if finest and sum(coverage.values()) >= _SCAN_COVERAGE and not _is_born_digital(page):
+        return finest
+    return max(finest, DEFAULT_DPI)
+
+
+def _masked_widths(page: pymupdf.Page) -> dict[tuple[int, int], int]:
+    """By the size of each image, the width of its mask: layered scans keep their sharp text there."""
+    widths = {}
+    for _, mask, width, height, *_ in page.get_images():
+        kind, mask_width = page.parent.xref_get_key(mask, "Width") if mask else (None, None)
+        if kind == "int":
+            widths[width, height] = max(width, int(mask_width))
+    return widths
+
+
+def _is_born_digital(page: pymupdf.Page) -> bool:
+    """Whether much text is drawn over the last image. Text under it, or invisible, is an old OCR layer."""
+    kinds = [kind for kind, _ in page.get_bboxlog()]
+    last_image = max((n for n, kind in enumerate(kinds) if kind in ("fill-image", "fill-imgmask")), default=0)
+    visible = [span for span in page.get_texttrace() if span["type"] != _INVISIBLE_TEXT and span["opacity"]]
+    return sum(len(span["chars"]) for span in visible if span["seqno"] > last_image) > _BANNER_LENGTH

@@ -89,6 +89,12 @@ def clean_line(text: str | None) -> str:
     return _LINE_BREAK.sub(" ", clean_text(text))
 
 
+def software_metadata(stated: str | None) -> dict[str, str]:
+    """The program that a file names as its maker. Our own files state their models instead."""
+    name = clean_line(stated)
+    return {"software": name} if name and not name.startswith("Offizin") else {}
+
+
 def escape(text: str) -> str:
     """Safe as content and inside double quotes. What XML cannot hold becomes U+FFFD."""
     if not _NEEDS_ESCAPE.search(text):

@@ -8,7 +8,14 @@ from offizin.formats.classes import class_from_code, class_named
 from offizin.formats.coordinates import parse_confidence, parse_number
 from offizin.formats.notes import Notes, reported
 from offizin.formats.stored_files import Source, StoredFile
-from offizin.formats.xml_files import Element, clean_line, clean_text, local_name, parse_xml
+from offizin.formats.xml_files import (
+    Element,
+    clean_line,
+    clean_text,
+    local_name,
+    parse_xml,
+    software_metadata,
+)
 from offizin.page import Box, Kind, Line, Page, Polygon, Region, RegionClass, Word
 
 GROUP_SUFFIX = "_group"
@@ -77,7 +84,8 @@ class _Reader:
         return coordinates.complete_size(page, self._notes)
 
     def _read_metadata(self) -> dict[str, str]:
-        return {
+        name, version = (self._root.findtext(".//{*}software" + part, "") for part in ("Name", "Version"))
+        return software_metadata(f"{name} {version}") | {
             step.findtext("{*}processingStepDescription", ""): step.findtext("{*}processingStepSettings", "")
             for step in self._root.iterfind("{*}Description/{*}Processing")
             if step.get("ID", "").startswith(METADATA_STEP)
@@ -118,10 +126,12 @@ class _Reader:
         region = Region(self._read_outline(element), label, children=children, id=element.get("ID"))
         region.article = articles[0] if articles else None
         lines = [self._read_line(line) for line in element.iterchildren("{*}TextLine")]
-        if all(line.text and not coordinates.line_outline(line) and line.id is None for line in lines):
-            region.unsegmented_text = "\n".join(line.text for line in lines)
-        else:
+        placed = [line for line in lines if line.id or coordinates.line_outline(line)]
+        if any(line.text for line in placed):
             region.lines = lines
+        else:
+            region.lines = placed
+            region.unsegmented_text = "\n".join(line.text for line in lines if line.text)
         return [region]
 
     def _read_line(self, element: Element) -> Line:

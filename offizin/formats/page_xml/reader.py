@@ -11,7 +11,14 @@ from offizin.formats.notes import Notes, reported
 from offizin.formats.page_xml.custom import parse_custom
 from offizin.formats.page_xml.schema import ELEMENT_OF_KIND, LINE_HOLDER
 from offizin.formats.stored_files import Source, StoredFile
-from offizin.formats.xml_files import Element, clean_line, clean_text, local_name, parse_xml
+from offizin.formats.xml_files import (
+    Element,
+    clean_line,
+    clean_text,
+    local_name,
+    parse_xml,
+    software_metadata,
+)
 from offizin.page import Kind, Line, Page, Polygon, Region, RegionClass, Word
 
 _KIND_OF_ELEMENT = {element: kind for kind, element in ELEMENT_OF_KIND.items()} | {
@@ -73,7 +80,8 @@ def _read_metadata(root: Element, notes: Notes) -> dict[str, str]:
     items = root.findall("{*}Metadata/{*}MetadataItem")
     own = [item for item in items if item.get("type") == "other" and item.get("name")]
     notes.drop("processing history", len(items) - len(own))
-    return {item.get("name"): item.get("value", "") for item in own}
+    software = software_metadata(root.findtext("{*}Metadata/{*}Creator"))
+    return software | {item.get("name"): item.get("value", "") for item in own}
 
 
 def _read_regions(parent: Element, notes: Notes) -> list[Region]:

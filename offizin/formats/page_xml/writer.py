@@ -106,9 +106,8 @@ class _Body:
             add(f'{inner}<Baseline points="{format_points(line.baseline)}"/>')
         for number, word in enumerate(line.words, 1):
             word_name = self._ids.claim(word.id, f"{name}w{number}")
-            add(
-                f'{inner}<Word id="{word_name}">{_coords(word.polygon)}{_text(word.text, word.confidence)}</Word>'
-            )
+            content = _coords(word.polygon) + _text(word.text, word.confidence)
+            add(f'{inner}<Word id="{word_name}">{content}</Word>')
         if line.text or line.confidence is not None:
             add(inner + _text(line.text, line.confidence))
         add(f"{indent}</TextLine>")

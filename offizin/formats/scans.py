@@ -1,0 +1,198 @@
+"""Finding the pages to read in images, PDFs, folders, archives and METS files."""
+
+import os
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from offizin.errors import InputError
+from offizin.formats import images
+from offizin.formats.annotations import root_name
+from offizin.formats.mets import read_mets
+from offizin.formats.pairing import is_by_product, without_generator_extras
+from offizin.formats.stored_files import StoredFile, is_archive, list_files, stem_choices, unique_stems
+from offizin.page import Image
+
+_TIFF_SIGNATURES = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
+
+
+@dataclass(frozen=True, slots=True)
+class Scan:
+    """One page to read. It is picklable, and holds no pixels."""
+
+    stem: str
+    """Unique among the scans found together."""
+    file: StoredFile
+    number: int | None = None
+    """The page's number, from 1, in a PDF or in a TIFF of several pages."""
+    frame: int = 0
+    is_pdf: bool = False
+    volume: Path | None = None
+    """The PDF, TIFF or METS file of which this is one page."""
+
+    def __str__(self) -> str:
+        return f"{self.file}, page {self.number}" if self.number else str(self.file)
+
+    @property
+    def source(self) -> Path:
+        return self.file.path
+
+    @property
+    def image_name(self) -> str:
+        """What label files call the image. A page of a PDF or TIFF has the name it is exported under."""
+        return f"{self.stem}.png" if self.number else self.source.name
+
+    @property
+    def dpi(self) -> float | None:
+        """The resolution, if the file states a believable one."""
+        if not self.is_pdf:
+            return images.image_info(self.file, self.frame).dpi
+        from offizin.formats import pdf
+
+        return pdf.page_dpi(self.file, self.frame)
+
+    def load(self) -> Image:
+        if not self.is_pdf:
+            return images.load_image(self.file, self.frame)
+        from offizin.formats import pdf
+
+        return pdf.render_page(self.file, self.frame)
+
+
+def find_scans(
+    inputs: Iterable[Path | str], pages: str | None = None, exclude: Path | None = None
+) -> tuple[list[Scan], list[str]]:
+    """The scans in order, and one line for each input that cannot be used.
+
+    `pages`, such as "1,10-20,300-", picks from each PDF, TIFF and METS file or, if there is none, from the
+    single images. The folder `exclude` is passed over where it lies inside an input.
+    """
+    is_wanted = _parse_page_ranges(pages) if pages is not None else None
+    search = _Search(exclude)
+    for path in map(Path, inputs):
+        search.add_input(path)
+    scans = _with_unique_stems(search.scans)
+    if is_wanted is None:
+        return scans, search.problems
+    volumes: dict[Path | None, list[Scan]] = {}
+    for scan in scans:
+        volumes.setdefault(scan.volume, []).append(scan)
+    picked = []
+    for volume, members in volumes.items():
+        if volume is None and len(volumes) > 1:
+            picked += members
+        elif chosen := [s for n, s in enumerate(members, 1) if is_wanted(search.mets_numbers.get(s.file, n))]:
+            picked += chosen
+        else:
+            search.problems.append(
+                f"{volume or members[0].source.parent}: --pages {pages} is past its last page, {len(members)}. "
+                "Choose lower numbers."
+            )
+    return picked, search.problems
+
+
+class _Search:
+    def __init__(self, exclude: Path | None) -> None:
+        self.scans: list[Scan] = []
+        self.problems: list[str] = []
+        self.mets_numbers: dict[StoredFile, int] = {}
+        self._exclude = exclude.resolve() if exclude else None
+        self._seen: set[str] = set()
+
+    def add_input(self, path: Path) -> None:
+        try:
+            files = list_files(path)
+            if path.is_dir() or is_archive(path):
+                self._add_collection(path, files)
+            elif root_name(files[0]) == "mets":
+                self._add_mets(files[0], lambda image: StoredFile(image) if os.path.isfile(image) else None)
+            else:
+                self._add_file(files[0])
+        except InputError as error:
+            self.problems.append(str(error))
+
+    def _add_collection(self, path: Path, files: list[StoredFile]) -> None:
+        if self._exclude and path.resolve() in self._exclude.parents:
+            excluded = path / self._exclude.relative_to(path.resolve())
+            files = [file for file in files if excluded not in file.path.parents]
+        by_path = {file.path: file for file in files}
+        described = {file.path.parent for file in files if self._add_mets_if_usable(file, by_path)}
+        candidates = [
+            file
+            for file in without_generator_extras(files)
+            if (images.is_image_name(file.path) or file.path.suffix.lower() == ".pdf")
+            and not is_by_product(file.path)
+            and described.isdisjoint(file.path.parents)
+        ]
+        if not candidates and not described:
+            raise InputError(
+                f"{path}: there are no scans in it. Give PNG, JPEG, TIFF, JPEG 2000 or PDF files."
+            )
+        for file in candidates:
+            self._add_file(file)
+
+    def _add_mets_if_usable(self, file: StoredFile, by_path: dict[Path, StoredFile]) -> bool:
+        """A METS file in a folder gives the order, and keeps thumbnails and other copies out."""
+        if not file.path.name.lower().endswith("mets.xml"):
+            return False
+        try:
+            self._add_mets(file, by_path.get)
+        except InputError:  # it links to a server, as in exports from Transkribus: the images beside it count
+            return False
+        return True
+
+    def _add_mets(self, file: StoredFile, find: Callable[[Path], StoredFile | None]) -> None:
+        for number, page in enumerate(read_mets(file, find), 1):
+            if isinstance(page, str):
+                self.problems.append(page)
+            else:
+                self.mets_numbers[page] = number
+                self._add_file(page, file.path)
+
+    def _add_file(self, file: StoredFile, volume: Path | None = None) -> None:
+        identity = os.path.join(os.path.realpath(file.path.parent), file.path.name)
+        if identity not in self._seen:
+            self._seen.add(identity)
+            try:
+                self.scans += _scans_in(file, volume)
+            except InputError as error:
+                self.problems.append(str(error))
+
+
+def _scans_in(file: StoredFile, volume: Path | None) -> list[Scan]:
+    head, stem = file.head(8), file.path.stem
+    is_pdf = head.startswith(b"%PDF") or file.path.suffix.lower() == ".pdf"
+    if is_pdf:
+        from offizin.formats import pdf
+
+        frames = list(range(pdf.count_pages(file)))
+    else:
+        frames = images.page_frames(file) if head.startswith(_TIFF_SIGNATURES) else [0]
+    if len(frames) == 1 and not is_pdf:
+        return [Scan(stem, file, frame=frames[0], volume=volume)]
+    return [Scan(stem, file, n, frame, is_pdf, volume or file.path) for n, frame in enumerate(frames, 1)]
+
+
+def _with_unique_stems(scans: list[Scan]) -> list[Scan]:
+    choices = [
+        [
+            f"{stem}_{scan.number:04d}" if scan.number else stem
+            for stem in stem_choices(scan.stem, scan.source)
+        ]
+        for scan in scans
+    ]
+    return [replace(scan, stem=stem) for scan, stem in zip(scans, unique_stems(choices), strict=True)]
+
+
+def _parse_page_ranges(pages: str) -> Callable[[int], bool]:
+    ranges = []
+    for part in pages.replace("–", "-").split(","):
+        match = re.fullmatch(r"\s*(\d{1,9})?\s*(-)?\s*(\d{1,9})?\s*", part)
+        first, dash, last = match.groups() if match else (None, None, None)
+        start = int(first or 1)
+        end = int(last or 10**9) if dash else start
+        if not (first or last) or (last and not dash) or not 1 <= start <= end:
+            raise InputError(f"--pages {pages!r} cannot be read. Count from 1, as in 10-20 or 1,5,30-.")
+        ranges.append(range(start, end + 1))
+    return lambda number: any(number in wanted for wanted in ranges)
