@@ -39,7 +39,7 @@ def shade_gutter(sheet: Image, gutter: int, rng: np.random.Generator, condition:
     """Darken the paper where it dips into the binding at column `gutter`."""
     strength = max(condition.curl, condition.facing_page)
     width = sheet.shape[1]
-    distance = np.abs(np.arange(min(gutter + width // 3, width), dtype=np.float32) - gutter) / width
+    distance = np.abs(np.arange(min(gutter + width // 3 + 1, width), dtype=np.float32) - gutter) / width
     slope = (0.2 if condition.bitonal else 0.5) * strength * np.exp(-distance / rng.uniform(0.02, 0.06))
     fold = rng.uniform(0.4, 0.9) * np.exp(-distance / rng.uniform(0.002, 0.007))
     light = (255 * (1 - slope) * (1 - fold)).astype(np.uint8)

@@ -37,7 +37,7 @@ def _ramp(start: float, end: float, height: float = 255) -> Image:
 def _impress(type_face: Image, rng: np.random.Generator, condition: Condition, unit: float) -> Image:
     """Blur the outlines and cut them anew at a level that wavers: corners round off and edges fray."""
     spread, wear = condition.ink_spread, condition.wear
-    soft = blurred(type_face, unit * (0.55 + 0.25 * wear + 0.65 * max(spread, 0)))
+    soft = blurred(type_face, unit * (0.55 + 0.25 * wear + 0.5 * max(spread, 0)))
     # Hairlines and thin rules would not outlast the blur, though in print they do.
     soft = cv2.max(soft, cv2.convertScaleAbs(type_face, alpha=0.75))
     size = soft.shape

@@ -80,8 +80,10 @@ def draw_condition(rng: np.random.Generator, name: str) -> Condition:
     # Faint, broken print would not survive a coarse scan as well.
     spared = 1 - 0.5 * low_resolution
     starved = rng.random() < 0.25
+    # Binarising thickens the strokes once more.
+    inking = -1 if starved else 0.6 if bitonal else 1
     return Condition(
-        ink_spread=strength(0.9) * spared * (-1 if starved else 1),
+        ink_spread=strength(0.9) * spared * inking,
         wear=strength(),
         dropout=strength(preset.damage) * spared * (0.5 if starved else 1),
         fading=0 if bitonal else strength() * rng.uniform(0.1, 0.6 if starved else 1),

@@ -32,7 +32,7 @@ def capture(scene: Image, rng: np.random.Generator, condition: Condition, unit: 
         image = resized(image, scene.shape, cv2.INTER_CUBIC)
     if condition.bitonal:
         # Above the middle grey, as scanners are set, so that hairlines survive.
-        image = cv2.threshold(image, rng.uniform(148, 176), 255, cv2.THRESH_BINARY)[1]
+        image = cv2.threshold(image, rng.uniform(145, 170), 255, cv2.THRESH_BINARY)[1]
     return image
 
 

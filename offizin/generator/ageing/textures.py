@@ -70,14 +70,19 @@ def _tiles() -> dict[str, Image]:
     return load_tiles(cache_dir())
 
 
+def tiles_path(folder: Path) -> Path:
+    return folder / f"textures-{_TILES_VERSION}-augraphy-{version('augraphy')}.npz"
+
+
 def load_tiles(folder: Path) -> dict[str, Image]:
     """The tiles from the cache in `folder`, drawn afresh if they are missing or damaged."""
-    path = folder / f"textures-{_TILES_VERSION}-augraphy-{version('augraphy')}.npz"
+    path = tiles_path(folder)
     try:
         with path.open("rb") as file, np.load(file) as stored:
             return {name: stored[name] for name in get_args(Texture)}
     except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
-        tiles = _draw_tiles()
+        with _global_generators_restored():
+            tiles = _draw_tiles()
     content = io.BytesIO()
     np.savez(content, **tiles)
     try:
@@ -90,6 +95,8 @@ def load_tiles(folder: Path) -> dict[str, Image]:
 def _draw_tiles() -> dict[str, Image]:
     from augraphy import InkMottling, Letterpress, NoiseTexturize, Stains
 
+    random.seed(_TILES_VERSION)
+    np.random.seed(_TILES_VERSION)  # noqa: NPY002
     stain_types = ("rough_stains", "fine_stains", "severe_stains", "light_stains")
     # Each texture: the grey of the blank tile, and the effect that draws each of its variants.
     effects = {
@@ -98,13 +105,10 @@ def _draw_tiles() -> dict[str, Image]:
         "mottling": (0, [InkMottling(ink_mottling_alpha_range=(0.8, 1))] * 3),
         "letterpress": (0, [Letterpress((20, 120), (15, 30), (300, 1800))] * 4),
     }
-    with _seeded_global_generators():
-        return {
-            name: np.stack(
-                [_stretched(effect(np.full((_TILE, _TILE), grey, np.uint8))) for effect in variants]
-            )
-            for name, (grey, variants) in effects.items()
-        }
+    return {
+        name: np.stack([_stretched(effect(np.full((_TILE, _TILE), grey, np.uint8))) for effect in variants])
+        for name, (grey, variants) in effects.items()
+    }
 
 
 def _stretched(tile: Image) -> Image:
@@ -112,11 +116,9 @@ def _stretched(tile: Image) -> Image:
 
 
 @contextmanager
-def _seeded_global_generators() -> Iterator[None]:
-    """augraphy draws from Python's and numpy's global generators, which belong to the caller."""
+def _global_generators_restored() -> Iterator[None]:
+    """augraphy uses Python's and numpy's global generators, even on import. They belong to the caller."""
     python_state, numpy_state = random.getstate(), np.random.get_state()  # noqa: NPY002
-    random.seed(_TILES_VERSION)
-    np.random.seed(_TILES_VERSION)  # noqa: NPY002
     try:
         yield
     finally:
