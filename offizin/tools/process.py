@@ -13,7 +13,9 @@ def find_program(name: str, package: str) -> str:
     """The program's path. `package` is the Debian package that the error tells the user to install."""
     if path := shutil.which(name):
         return path
-    raise MissingDependencyError(f"{name} is not installed. Run `make setup`, or `apt-get install {package}`.")
+    raise MissingDependencyError(
+        f"{name} is not installed. Run `make setup`, or `apt-get install {package}`."
+    )
 
 
 def run_program(

@@ -1,0 +1,1 @@
+"""Labelled pages and lines: text, typesetting, labels, raster, ageing."""

@@ -1,0 +1,107 @@
+"""Building pages from the positions that tex/labels.lua records."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+
+import shapely
+
+from offizin.errors import InputError
+from offizin.generator.styles import HORIZONTAL_RULE, VERTICAL_RULE
+from offizin.page import Box, Kind, Line, Page, Polygon, Region, RegionClass, Word
+
+_SCALED_POINTS_PER_INCH = 72.27 * 65536
+_EDGE = 1.0
+"""Pixels that smoothing adds around an outline."""
+_RULE_MARGIN_INCHES = 0.018
+"""Paper on each side of a rule that its region includes, as people draw it."""
+
+
+@dataclass
+class _Fragment:
+    """The part of a region that stands in one column."""
+
+    order: int
+    label: RegionClass
+    article: str | None
+    lines: dict[str, list[tuple[Word, float, float]]] = field(default_factory=lambda: defaultdict(list))
+    """Each line's words, with their baseline and type size."""
+    ink: list[Box] = field(default_factory=list)
+    children: list["_Fragment"] = field(default_factory=list)
+
+
+def split_pages(recorded: str) -> Iterator[list[list[str]]]:
+    """The rows of each sheet, beginning with the row that holds its number."""
+    for sheet in ("\n" + recorded).split("\npage\t")[1:]:
+        yield [row.split("\t") for row in sheet.rstrip("\n").split("\n")]
+
+
+def build_page(
+    rows: list[list[str]], classes: Mapping[str, RegionClass], width: int, height: int, dpi: int
+) -> Page:
+    pixels = dpi / _SCALED_POINTS_PER_INCH
+    fragments: dict[str, _Fragment] = {}
+    top_level: list[_Fragment] = []
+    for kind, key, *values in rows[1:]:
+        if kind == "word":
+            line, *lengths, text = values
+            baseline, size, *edges = (float(length) * pixels for length in lengths)
+            fragments[key].lines[line].append((Word(Box(*edges).padded(_EDGE).polygon, text), baseline, size))
+        elif kind == "ink":
+            box = Box(*(float(length) * pixels for length in values)).padded(_EDGE)
+            if key:
+                fragments[key].ink.append(box)
+            else:
+                rule = HORIZONTAL_RULE if box.width >= box.height else VERTICAL_RULE
+                top_level.append(_Fragment(top_level[-1].order if top_level else 0, rule, None, ink=[box]))
+        else:
+            parent, name, article = values
+            if name not in classes:
+                raise InputError(f"the class “{name}” is not declared. Add it to [classes] in style.toml.")
+            fragments[key] = _Fragment(
+                int(key.split()[0]), classes[name], None if article == "0" else f"a{article}"
+            )
+            (fragments[parent].children if parent else top_level).append(fragments[key])
+    return Page(width, height, regions=_regions(top_level, dpi))
+
+
+def _regions(fragments: list[_Fragment], dpi: int) -> list[Region]:
+    """In the order of the template's source, which is the reading order."""
+    regions: list[Region] = []
+    for fragment in sorted(fragments, key=lambda fragment: fragment.order):
+        lines = [_line(words) for words in fragment.lines.values()]
+        children = _regions(fragment.children, dpi)
+        box = Box.hull([*fragment.ink, *(shape.box for shape in (*lines, *children))])
+        if fragment.label.kind is Kind.SEPARATOR:
+            box = box.padded(_RULE_MARGIN_INCHES * dpi)
+        region = Region(box.polygon, fragment.label, lines, children, article=fragment.article)
+        if regions and lines:
+            region.polygon = _notched(region, regions[-1].box)
+        regions.append(region)
+    return regions
+
+
+def _line(placed: list[tuple[Word, float, float]]) -> Line:
+    words = [word for word, _, _ in placed]
+    # The longest word stands on the line; a raised footnote mark does not.
+    _, baseline, size = max(placed, key=lambda entry: (entry[2], len(entry[0].text)))
+    ink = Box.hull(word.box for word in words)
+    box = Box(ink.left, min(ink.top, baseline - 0.6 * size), ink.right, max(ink.bottom, baseline + _EDGE))
+    text = " ".join(word.text for word in words)
+    return Line(box.polygon, text, ((box.left, baseline), (box.right, baseline)), words)
+
+
+def _notched(region: Region, initial: Box) -> Polygon:
+    """The region's box, less the corner that a drop capital before it takes."""
+    box = region.box
+    if initial.area > box.area / 2 or box.intersection(initial).area < initial.area / 2:
+        return region.polygon
+    corner = Box(box.left - 1, box.top - 1, initial.right, initial.bottom)
+    below = [line.box.top for line in region.lines if line.box.intersection(corner).area]
+    corner = corner._replace(bottom=min([corner.bottom, *below]))
+    rest = shapely.box(*box).difference(shapely.box(*corner))
+    return (
+        tuple(rest.exterior.coords[:-1])
+        if rest.geom_type == "Polygon" and not rest.is_empty
+        else region.polygon
+    )

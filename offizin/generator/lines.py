@@ -1,0 +1,93 @@
+"""`gen lines`: line images beside their text, cut from typeset sheets."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from offizin import files
+from offizin.errors import OffizinError
+from offizin.fonts import find_face
+from offizin.formats.images import save_image
+from offizin.generator.ageing import age_line
+from offizin.generator.order import Order
+from offizin.generator.press import Batch, check_count, run_press
+from offizin.generator.styles import TEMPLATES, load_style
+from offizin.outcome import Outcome
+from offizin.page import Box, Image, Line
+
+LINES_PER_SHEET, SHEETS_PER_RUN = 10, 50
+_DPI = 300
+_AGEING = 1
+_SHARE_WITH_NEIGHBOURS = 0.3
+
+
+def generate_lines(
+    n: int,
+    out: str | Path = "generated-lines",
+    *,
+    corpus: str | Path | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+    clean: bool = False,
+    ageing: str = "mixed",
+    face: str | None = None,
+) -> Outcome:
+    """Write `n` pairs of `<stem>.png` and `<stem>.gt.txt` to `out`, in all faces unless one is named.
+
+    Lines that an earlier run with the same settings finished are kept.
+    """
+    check_count(n)
+    out = Path(out)
+    style = replace(load_style(TEMPLATES / "_lines"), settings={"lines": LINES_PER_SHEET, "face": None})
+    if face:
+        found = find_face(face)
+        blackletter = float(found.script == "blackletter")
+        style = replace(
+            style, name=face, blackletter=blackletter, settings=style.settings | {"face": found.name}
+        )
+    order = Order("lines", (style,), seed, _DPI, None if clean else ageing, Path(corpus) if corpus else None)
+    order.check()
+    with order.claim(out):
+        return run_press(
+            order,
+            out,
+            n,
+            batch_size=LINES_PER_SHEET * SHEETS_PER_RUN,
+            is_done=lambda index: all((out / f"{_stem(index)}{end}").exists() for end in (".gt.txt", ".png")),
+            print_batch=_print_lines,
+            workers=workers,
+        )
+
+
+def _stem(index: int) -> str:
+    return f"line_{index + 1:07d}"
+
+
+def _print_lines(batch: Batch) -> list[str]:
+    order, failures = batch.order, []
+    sheets = range(batch.items[0] // LINES_PER_SHEET, batch.items[-1] // LINES_PER_SHEET + 1)
+    for sheet, proof in order.proofs(sheets):
+        first = sheet * LINES_PER_SHEET
+        if isinstance(proof, OffizinError):
+            failures.append(f"{_stem(first)} and the rest of its sheet: {proof}")
+            continue
+        for index, line in enumerate(proof.page.lines(), first):
+            if index in batch.missing:
+                rng = order.rng(index, _AGEING)
+                image = _cut(proof.image, line, rng, allow_neighbours=bool(order.ageing))
+                image = age_line(image, rng, order.ageing) if order.ageing else image
+                save_image(batch.folder / f"{_stem(index)}.png", image)
+                files.write_text(batch.folder / f"{_stem(index)}.gt.txt", line.text + "\n")
+    return failures
+
+
+def _cut(sheet: Image, line: Line, rng: np.random.Generator, allow_neighbours: bool) -> Image:
+    """The line with margins as uneven as a line finder's."""
+    box = line.box
+    left, top, right, bottom = box.height * rng.uniform(0.04, [0.5, 0.25, 0.5, 0.25])
+    crop = Box(box.left - left, box.top - top, box.right + right, box.bottom + bottom)
+    if allow_neighbours and rng.random() < _SHARE_WITH_NEIGHBOURS:
+        return sheet[crop.slices()].copy()
+    margins = ((round(top), round(bottom)), (round(left), round(right)))
+    return np.pad(sheet[box.slices()], margins, constant_values=255)

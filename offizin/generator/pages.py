@@ -1,0 +1,95 @@
+"""`gen pages`: labelled pages, as images beside PAGE files."""
+
+from dataclasses import replace
+from datetime import UTC, datetime
+from pathlib import Path
+
+from offizin import files
+from offizin.errors import OffizinError
+from offizin.formats.images import save_image
+from offizin.formats.page_xml import write_page
+from offizin.generator.ageing import age_page
+from offizin.generator.dataset import PAGES_FOLDER, write_index
+from offizin.generator.order import Order
+from offizin.generator.press import Batch, check_count, run_press
+from offizin.generator.styles import find_styles
+from offizin.generator.typesetter import Proof
+from offizin.outcome import Outcome
+from offizin.page import Image
+
+PAGES_PER_RUN = 16
+_JPEG_QUALITY = 80
+_AGEING = 1
+# A fixed date, so that the same seed gives the same bytes.
+_CREATED = datetime(2000, 1, 1, tzinfo=UTC)
+
+
+def generate_pages(
+    n: int,
+    out: str | Path = "generated",
+    *,
+    style: str | Path = "schematismus",
+    seed: int = 0,
+    workers: int | None = None,
+    clean: bool = False,
+    ageing: str = "mixed",
+    dpi: int = 300,
+    corpus: str | Path | None = None,
+) -> Outcome:
+    """Write `n` pages to `out/pages`, and COCO labels, a split and a contact sheet to `out`.
+
+    Pages that an earlier run with the same settings finished are kept.
+    """
+    check_count(n)
+    out, styles = Path(out), tuple(find_styles(style))
+    order = Order("pages", styles, seed, dpi, None if clean else ageing, Path(corpus) if corpus else None)
+    order.check()
+    folder = out / PAGES_FOLDER
+    with order.claim(out):
+        files.remove_partial_files(folder)
+        outcome = run_press(
+            order,
+            folder,
+            n,
+            batch_size=PAGES_PER_RUN,
+            is_done=lambda index: _is_done(folder / _stem(index)),
+            print_batch=_print_pages,
+            workers=workers,
+        )
+        write_index(out, [label for style in styles for label in style.classes.values()])
+    return replace(outcome, folder=out)
+
+
+def _stem(index: int) -> str:
+    return f"page_{index + 1:06d}"
+
+
+def _is_done(stem: Path) -> bool:
+    return stem.with_suffix(".xml").exists() and any(stem.with_suffix(s).exists() for s in (".jpg", ".png"))
+
+
+def _print_pages(batch: Batch) -> list[str]:
+    failures = []
+    for index, proof in batch.order.proofs(batch.items):
+        if index not in batch.missing:
+            continue
+        if isinstance(proof, OffizinError):
+            failures.append(f"{_stem(index)}: {proof}")
+        else:
+            _finish_page(batch, index, proof)
+    return failures
+
+
+def _finish_page(batch: Batch, index: int, proof: Proof) -> None:
+    order, image, page = batch.order, proof.image, proof.page
+    if order.ageing:
+        image, page = age_page(image, page, order.rng(index, _AGEING), order.ageing, order.dpi)
+    page.image_name = _stem(index) + (".jpg" if order.ageing and not _is_bitonal(image) else ".png")
+    page.metadata["seed"] = str(order.seed)
+    save_image(batch.folder / page.image_name, image, _JPEG_QUALITY)
+    write_page(page, batch.folder / f"{_stem(index)}.xml", created=_CREATED)
+
+
+def _is_bitonal(image: Image) -> bool:
+    sample = image[::7, ::7]
+    return bool(((sample == 0) | (sample == 255)).all())

@@ -1,0 +1,113 @@
+"""Setting many pages in one lualatex run, and returning each as an image with its labels."""
+
+import shutil
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from offizin.errors import InputError, OffizinError, ToolError
+from offizin.formats.pdf import render_pages
+from offizin.generator.font_tables import FontTables
+from offizin.generator.labels import build_page, split_pages
+from offizin.generator.styles import Style
+from offizin.generator.type_case import founts_for
+from offizin.page import Box, Image, Page
+from offizin.tools.lualatex import run_lualatex
+
+SECONDS_TO_START, SECONDS_PER_PAGE = 30, 3
+_TEX_FILES = Path(__file__).parent / "tex"
+# OT1 keeps LaTeX from loading its OpenType default font, for which it would first index the whole system.
+_PREAMBLE = r"""\renewcommand\encodingdefault{OT1}\renewcommand\rmdefault{cmr}
+\documentclass{minimal}
+\usepackage{offizin}
+\begin{document}
+\csname offizin@start\endcsname
+"""
+
+
+class OffPaperError(InputError):
+    """Ink lies beyond the paper's edge, where a label would name what nobody can see."""
+
+
+@dataclass(frozen=True)
+class Copy:
+    """The LaTeX of one page: the printer's copy."""
+
+    source: str
+    style: Style
+    hyphen: str = "-"
+
+
+@dataclass(frozen=True)
+class Proof:
+    image: Image
+    page: Page
+
+
+def typeset(copies: Sequence[Copy], dpi: int) -> Iterator[Proof | OffizinError]:
+    """One result for each copy, in order. A copy that breaks the run does not take the others with it."""
+    if not copies:
+        return
+    with TemporaryDirectory(prefix="offizin-") as temporary:
+        folder = Path(temporary)
+        try:
+            pdf = _run(copies, folder)
+        except (InputError, ToolError) as error:
+            yield from _isolate_fault(copies, error, folder, dpi)
+            return
+        sheets = list(split_pages((folder / "labels.tsv").read_text("utf-8")))
+        if [int(rows[0][0]) for rows in sheets] != list(range(len(copies))):
+            mistake = InputError("a page needs exactly one \\begin{sheet} ... \\end{sheet}.")
+            yield from _isolate_fault(copies, mistake, folder, dpi)
+            return
+        for copy, rows, image in zip(copies, sheets, render_pages(pdf, dpi), strict=True):
+            try:
+                yield Proof(image, _labels(copy, rows, image, dpi))
+            except InputError as error:
+                yield type(error)(f"{copy.style.template}: {error}")
+
+
+def _isolate_fault(
+    copies: Sequence[Copy], error: OffizinError, folder: Path, dpi: int
+) -> Iterator[Proof | OffizinError]:
+    begun = folder / "begun.txt"
+    if len(copies) > 1 and isinstance(error, InputError):
+        for copy in copies:
+            yield from typeset([copy], dpi)
+        return
+    culprit = int(begun.read_text() or 0) if begun.exists() else 0
+    yield from typeset(copies[:culprit], dpi)
+    yield type(error)(f"{copies[culprit].style.template}: {error}")
+    yield from typeset(copies[culprit + 1 :], dpi)
+
+
+def _run(copies: Sequence[Copy], folder: Path) -> Path:
+    tables = FontTables()
+    document = [_PREAMBLE]
+    for number, copy in enumerate(copies):
+        source = f"\\prehyphenchar=`{copy.hyphen}\n{copy.source}"
+        page = f"\\begingroup\\csname offizin@beginpage\\endcsname{{{number}}}{source}\n\\endgroup\n"
+        document.append(tables.add_page(page, founts_for(source)))
+    document.append("\\end{document}\n")
+    try:
+        shutil.copytree(_TEX_FILES, folder, dirs_exist_ok=True, copy_function=shutil.copyfile)
+        tables.write(folder)
+        (folder / "pages.tex").write_text("".join(document), "utf-8")
+    except OSError as error:
+        raise OffizinError(
+            f"{folder}: cannot be written ({error}). Free some space, or set TMPDIR."
+        ) from error
+    return run_lualatex(folder / "pages.tex", seconds=SECONDS_TO_START + SECONDS_PER_PAGE * len(copies))
+
+
+def _labels(copy: Copy, rows: list[list[str]], image: Image, dpi: int) -> Page:
+    height, width = image.shape
+    page = build_page(rows, copy.style.classes, width, height, dpi)
+    page.metadata["style"] = copy.style.name
+    for region in page.regions:
+        if Box(0, 0, width, height).intersection(region.box) != region.box:
+            raise OffPaperError(
+                f"a {region.label.name} region runs off the paper. Use smaller type, wider margins or \\oneline."
+            )
+    return page

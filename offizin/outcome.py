@@ -1,0 +1,14 @@
+"""What a run over many pages or lines did."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+
+@dataclass
+class Outcome:
+    folder: Path
+    made: int = 0
+    kept: int = 0
+    """Left as an earlier run finished them."""
+    failures: list[str] = field(default_factory=list)
+    """One line for each input that failed, naming it and the cause. The others were not held up."""
