@@ -9,7 +9,7 @@ from offizin.formats.annotations import KNOWN_FORMATS, LabelFormat
 from offizin.formats.coordinates import line_outline
 from offizin.formats.discovery import find_pages
 from offizin.formats.labelled import LabelledLine, LabelledPage
-from offizin.formats.notes import Notes, first_few
+from offizin.formats.notes import Notes, counted, first_few
 from offizin.formats.pairing import (
     LABEL_FOLDERS,
     ImageIndex,
@@ -27,6 +27,7 @@ logger = logging.getLogger(__name__)
 
 SPLIT_VERSION = 1
 _SPLIT_FILE = "split.json"
+_NAMES_SHOWN = 200
 
 
 def open_pages(
@@ -37,7 +38,7 @@ def open_pages(
     With `need_images=False`, labels without an image are kept. With `transcriptions`, so are `.gt.txt` files.
     """
     path = Path(path)
-    files, images = _list_data_set(path)
+    files, images = list_data_set(path)
     pages = find_pages([file for file in files if transcriptions or not is_transcription(file.path)], images)
     if not pages:
         raise InputError(f"{path}: no labelled pages found. Give images with {KNOWN_FORMATS} files.")
@@ -50,7 +51,7 @@ def open_pages(
 def open_lines(path: Path | str) -> list[LabelledLine]:
     """Line images beside `<stem>.gt.txt`, and the transcribed lines of labelled pages."""
     path = Path(path)
-    files, images = _list_data_set(path)
+    files, images = list_data_set(path)
     pages = find_pages([file for file in files if not is_transcription(file.path)], images)
     page_images = {page.image_file for page in pages if page.image_file}
     lines = _line_pairs(path, [file for file in files if is_transcription(file.path)], images, page_images)
@@ -100,7 +101,8 @@ def validation_stems(path: Path | str) -> set[str] | None:
     return set(map(str, split["validation"]))
 
 
-def _list_data_set(path: Path) -> tuple[list[StoredFile], ImageIndex]:
+def list_data_set(path: Path) -> tuple[list[StoredFile], ImageIndex]:
+    """The files that may hold labels, and the images that they may belong to."""
     files = list_files(path)
     if not path.is_dir() and not is_archive(path):
         return files, ImageIndex(_images_near(path))
@@ -123,21 +125,29 @@ def _with_images(path: Path, pages: list[LabelledPage]) -> list[LabelledPage]:
     if len(missing) == len(pages):
         raise InputError(f"{path}: no image found for {first_few(missing)}. Give each its label file's stem.")
     if missing:
-        logger.warning("%s: skipped labels without an image: %s", path, first_few(missing))
+        logger.warning("%s: skipped labels without an image: %s", path, first_few(missing, _NAMES_SHOWN))
     return [page for page in pages if page.has_image]
 
 
 def _report_unlabelled(path: Path, images: ImageIndex) -> None:
     if (path.is_dir() or is_archive(path)) and (unclaimed := images.unclaimed()):
-        logger.warning("%s: skipped images without labels: %s", path, first_few([p.name for p in unclaimed]))
+        logger.warning(
+            "%s: skipped images without labels: %s",
+            path,
+            first_few([p.name for p in unclaimed], _NAMES_SHOWN),
+        )
 
 
-def _readable_lines(page: LabelledPage) -> list[LabelledLine]:
+def _readable_lines(item: LabelledPage) -> list[LabelledLine]:
     try:
-        return lines_of_page(page, page.load_page())
+        page = item.load_page()
     except InputError as error:
         logger.warning("skipped %s", error)
         return []
+    lines = lines_of_page(item, page)
+    if unusable := len(list(page.lines())) - len(lines):
+        logger.warning("%s: skipped %s without text or outline", item.source, counted(unusable, "line"))
+    return lines
 
 
 def _line_pairs(
@@ -160,6 +170,6 @@ def _line_pairs(
             fault = "without an image" if image is None else "of several rows" if text else "that are empty"
             skipped.setdefault(fault, []).append(file.path.name)
     for fault, names in skipped.items():
-        logger.warning("%s: skipped transcriptions %s: %s", path, fault, first_few(names))
+        logger.warning("%s: skipped transcriptions %s: %s", path, fault, first_few(names, _NAMES_SHOWN))
     notes.report_repairs(path)
     return lines

@@ -41,7 +41,8 @@ def find_pages(files: list[StoredFile], images: ImageIndex) -> list[LabelledPage
     stems = unique_stems(
         [stem_choices(page.stem, (page.image_file or page.label_file).path) for page in pages]
     )
-    return [replace(page, stem=stem) for page, stem in zip(pages, stems, strict=True)]
+    habits: set[str] = set()
+    return [replace(page, stem=stem, known_habits=habits) for page, stem in zip(pages, stems, strict=True)]
 
 
 def _label_formats(files: list[StoredFile], images: ImageIndex) -> dict[StoredFile, LabelFormat]:

@@ -30,6 +30,8 @@ class LabelledPage:
     """The notes on that whole file."""
     class_names: Sequence[str] = ()
     """What YOLO's class numbers stand for."""
+    known_habits: set[str] = field(default_factory=set, repr=False, compare=False)
+    """Shared by the pages of a data set, so that what all its files have in common is logged once."""
     _reported: bool = field(default=False, repr=False, compare=False)
 
     @property
@@ -56,10 +58,11 @@ class LabelledPage:
             page = _fitted(page, size, used)
         if self.image_file:
             if page.image_name and coordinates.file_name(page.image_name) != self.image_file.path.name:
-                used.repair("wrong imageFilename replaced by the name of the paired image")
+                used.accept("wrong imageFilename replaced by the name of the paired image")
             page.image_name = self.image_file.path.name
         if notes is None and not self._reported:
-            used.report_repairs(self.source)
+            used.report_repairs(self.source, self.known_habits)
+            self.known_habits |= used.habits
             self._reported = True
         return page
 

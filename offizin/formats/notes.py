@@ -2,7 +2,7 @@
 
 import logging
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
@@ -15,6 +15,13 @@ class Notes:
     dropped: Counter[str] = field(default_factory=Counter)
     """Sound content that the page model has no place for, such as glyphs."""
 
+    habits: set[str] = field(default_factory=set)
+    """Those of the repairs that are a program's way of writing and no fault, so recur in all its files."""
+
+    def accept(self, habit: str) -> None:
+        self.repair(habit)
+        self.habits.add(habit)
+
     def repair(self, what: str, count: int = 1) -> None:
         if count:
             self.repairs[what] += count
@@ -23,9 +30,10 @@ class Notes:
         if count:
             self.dropped[what] += count
 
-    def report_repairs(self, source: object) -> None:
-        if self.repairs:
-            logger.warning("%s: %s", source, tally(self.repairs))
+    def report_repairs(self, source: object, known_habits: Collection[str] = ()) -> None:
+        news = Counter({what: count for what, count in self.repairs.items() if what not in known_habits})
+        if news:
+            logger.warning("%s: %s", source, tally(news))
 
 
 @contextmanager

@@ -103,7 +103,7 @@ def _render(path: Source, page: pymupdf.Page, dpi: float | None) -> Image:
     if dpi is None:
         pymupdf.TOOLS.store_shrink(100)  # MuPDF would keep the decoded scans of earlier pages
     # MuPDF leaves out what it cannot decode and only warns.
-    if (faults := pymupdf.TOOLS.mupdf_warnings()) and image.min() == image.max():
+    if (faults := pymupdf.TOOLS.mupdf_warnings()) and page.get_images() and image.min() == image.max():
         raise InputError(f"{place}: the page is damaged ({faults.splitlines()[0]}). Export the PDF again.")
     return image
 

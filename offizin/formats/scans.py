@@ -1,6 +1,5 @@
 """Finding the pages to read in images, PDFs, folders, archives and METS files."""
 
-import os
 import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
@@ -85,9 +84,9 @@ def find_scans(
         elif chosen := [s for n, s in enumerate(members, 1) if is_wanted(search.mets_numbers.get(s.file, n))]:
             picked += chosen
         else:
+            place = volume or members[0].source.parent
             search.problems.append(
-                f"{volume or members[0].source.parent}: --pages {pages} is past its last page, {len(members)}. "
-                "Choose lower numbers."
+                f"{place}: --pages {pages} picks none of its pages. Choose from 1-{len(members)}."
             )
     return picked, search.problems
 
@@ -98,7 +97,7 @@ class _Search:
         self.problems: list[str] = []
         self.mets_numbers: dict[StoredFile, int] = {}
         self._exclude = exclude.resolve() if exclude else None
-        self._seen: set[str] = set()
+        self._seen: set[Path] = set()
 
     def add_input(self, path: Path) -> None:
         try:
@@ -106,7 +105,7 @@ class _Search:
             if path.is_dir() or is_archive(path):
                 self._add_collection(path, files)
             elif root_name(files[0]) == "mets":
-                self._add_mets(files[0], lambda image: StoredFile(image) if os.path.isfile(image) else None)
+                self._add_mets(files[0], lambda image: StoredFile(image) if image.is_file() else None)
             else:
                 self._add_file(files[0])
         except InputError as error:
@@ -151,7 +150,7 @@ class _Search:
                 self._add_file(page, file.path)
 
     def _add_file(self, file: StoredFile, volume: Path | None = None) -> None:
-        identity = os.path.join(os.path.realpath(file.path.parent), file.path.name)
+        identity = file.path.parent.resolve() / file.path.name
         if identity not in self._seen:
             self._seen.add(identity)
             try:

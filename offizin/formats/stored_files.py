@@ -79,16 +79,24 @@ def is_archive(path: Path) -> bool:
 
 
 def list_files(path: Path, recursive: bool = True) -> list[StoredFile]:
-    """The files in a folder or archive, or the file itself, in natural order and without hidden ones."""
+    """The files in a folder or archive, or the file itself, in natural order and without hidden ones.
+
+    A folder that holds archives and little else, such as a licence, stands for their content.
+    """
+    files = list(iter_files(path, recursive))
+    archives = [file for file in files if file.content is None and is_archive(file.path)]
+    if recursive and archives and all(file in archives or _is_paperwork(file.path) for file in files):
+        files = [member for archive in archives for member in _read_archive(archive.path)]
+    return sorted(files, key=lambda file: natural_key(str(file.path)))
+
+
+def iter_files(path: Path, recursive: bool = True) -> Iterator[StoredFile]:
+    """The files of a folder or archive one at a time, folder by folder or in the archive's own order."""
     if not path.exists():
         raise InputError(f"{path}: there is no such file or folder. Check the path.")
     if path.is_dir():
-        files = [StoredFile(found) for found in _walk(path, recursive)]
-    elif is_archive(path):
-        files = _read_archive(path)
-    else:
-        files = [StoredFile(path)]
-    return sorted(files, key=lambda file: natural_key(str(file.path)))
+        return map(StoredFile, _walk(path, recursive))
+    return _read_archive(path) if is_archive(path) else iter([StoredFile(path)])
 
 
 def natural_key(name: str) -> tuple[list[str | int], str]:
@@ -130,6 +138,10 @@ def _is_clutter(name: str) -> bool:
     return name.startswith(".") or name in _CLUTTER
 
 
+def _is_paperwork(path: Path) -> bool:
+    return path.stem.upper() in ("README", "LICENSE", "LICENCE", "COPYING", "CITATION")
+
+
 def _walk(folder: Path, recursive: bool) -> Iterator[Path]:
     seen = set()
     for parent, folders, names in os.walk(folder, followlinks=True):
@@ -139,17 +151,17 @@ def _walk(folder: Path, recursive: bool) -> Iterator[Path]:
             continue
         seen.add(real)
         folders[:] = sorted(name for name in folders if recursive and not _is_clutter(name))
-        paths = (Path(parent, name) for name in names if not _is_clutter(name))
+        paths = (Path(parent, name) for name in sorted(names, key=natural_key) if not _is_clutter(name))
         # A broken link is kept, to be reported when it is read. A pipe would block for ever.
         yield from (path for path in paths if path.is_file() or not path.exists())
 
 
-def _read_archive(path: Path) -> list[StoredFile]:
+def _read_archive(path: Path) -> Iterator[StoredFile]:
     try:
         with StoredFile(path).open() as stream:
             is_zip = stream.read(2) == b"PK"
             stream.seek(0)
-            return _safe_members(path, _zip_members(path, stream) if is_zip else _tar_members(stream))
+            yield from _safe_members(path, _zip_members(path, stream) if is_zip else _tar_members(stream))
     except (tarfile.TarError, zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError) as error:
         cause = str(error).splitlines()[0].rstrip(":")
         raise InputError(f"{path}: the archive cannot be read ({cause}). Pack it again.") from error
@@ -172,8 +184,8 @@ def _zip_members(path: Path, stream: BinaryIO) -> Iterator[_Member]:
             yield member.filename, member.file_size, None if is_link else partial(archive.read, member)
 
 
-def _safe_members(path: Path, members: Iterable[_Member]) -> list[StoredFile]:
-    files, unsafe, total = [], [], 0
+def _safe_members(path: Path, members: Iterable[_Member]) -> Iterator[StoredFile]:
+    unsafe, total = [], 0
     for count, (name, size, read) in enumerate(members, 1):
         total += size
         _check_archive_size(path, total, count)
@@ -181,10 +193,9 @@ def _safe_members(path: Path, members: Iterable[_Member]) -> list[StoredFile]:
         if read is None or inside.is_absolute() or ".." in inside.parts:
             unsafe.append(name)
         elif not any(map(_is_clutter, inside.parts)):
-            files.append(StoredFile(path / inside, read()))
+            yield StoredFile(path / inside, read())
     if unsafe:
         logger.warning("%s: skipped links and paths that leave the archive: %s", path, first_few(unsafe))
-    return files
 
 
 def _check_archive_size(path: Path, size: int, count: int) -> None:

@@ -50,7 +50,7 @@ def parse_xml(file: StoredFile, notes: Notes, html: bool = False) -> Element:
     if _TOO_DEEP(root):
         raise _too_deep(file)
     if root.prefix:
-        notes.repair("namespace prefix accepted")
+        notes.accept("namespace prefix accepted")
     return root
 
 
@@ -63,9 +63,9 @@ def _read_markup(file: StoredFile, notes: Notes) -> str:
     if re.search(r"<!DOCTYPE[^\[>]*\[.*?<!ENTITY", text, re.DOTALL):
         raise InputError(f"{file}: the XML declares entities, which are not loaded. Remove its DOCTYPE.")
     if marked := decoding.marked_encoding(content):
-        notes.repair("byte-order mark skipped" if marked == "UTF-8" else f"read as {marked}")
+        notes.accept("byte-order mark skipped" if marked == "UTF-8" else f"read as {marked}")
     if "\r\n" in text:
-        notes.repair("CRLF line ends accepted")
+        notes.accept("CRLF line ends accepted")
     text, count = _FORBIDDEN_CHARACTERS.subn("", text)
     notes.repair("control character removed", count)
     return text

@@ -33,7 +33,7 @@ def read_yolo(
             values = _row_values(fields)
             if values is None:
                 raise InputError(
-                    f"{path}: line {number} is not a class number followed by fractions of the image. Mend it."
+                    f"{path}: line {number} is not a class number and fractions of the image. Mend it."
                 )
             index, fractions = int(values[0]), values[1:]
             confidence = coordinates.parse_confidence(fractions.pop(), notes) if len(fractions) % 2 else None

@@ -28,7 +28,9 @@ def write_alto(page: Page, path: Path) -> None:
         f'xsi:schemaLocation="{_NAMESPACE} http://www.loc.gov/standards/alto/v4/alto-4-4.xsd">',
         "  <Description>",
         "    <MeasurementUnit>pixel</MeasurementUnit>",
-        f"    <sourceImageInformation><fileName>{escape(page.image_name)}</fileName></sourceImageInformation>",
+        "    <sourceImageInformation>",
+        f"      <fileName>{escape(page.image_name)}</fileName>",
+        "    </sourceImageInformation>",
         f'    <Processing ID="{body.ids.claim(None, "software")}"><processingSoftware>'
         f"<softwareName>Offizin</softwareName><softwareVersion>{VERSION}</softwareVersion>"
         "</processingSoftware></Processing>",
@@ -106,8 +108,9 @@ class _Body:
         words = tokens_of(line) or [Word(outline, line.text, line.confidence)]
         for number, word in enumerate(words, 1):
             confidence = "" if word.confidence is None else f' WC="{format_confidence(word.confidence)}"'
+            word_name = self.ids.claim(word.id, f"{name}w{number}")
             self.rows.append(
-                f'{indent}  <String ID="{self.ids.claim(word.id, f"{name}w{number}")}"{_position(word.polygon)}'
+                f'{indent}  <String ID="{word_name}"{_position(word.polygon)}'
                 f'{confidence} CONTENT="{escape(word.text)}"/>{"<SP/>" if number < len(words) else ""}'
             )
         self.rows.append(f"{indent}</TextLine>")

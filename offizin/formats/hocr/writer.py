@@ -1,4 +1,4 @@
-"""Writing hOCR as XHTML. What hOCR has no word for, such as a region's class, goes into `data-` attributes."""
+"""Writing hOCR as XHTML. What hOCR has no word for, such as a class, goes into `data-` attributes."""
 
 from pathlib import Path
 

@@ -4,6 +4,8 @@ import math
 from collections import Counter
 from collections.abc import Iterator
 
+from lxml import etree
+
 from offizin.errors import InputError
 from offizin.formats import coordinates
 from offizin.formats.coordinates import parse_confidence, parse_number
@@ -48,14 +50,19 @@ _DROPPED_ELEMENTS = {
 }
 
 
-def read_page(path: Source, notes: Notes | None = None) -> Page:
-    """Read leniently. Repairs go into `notes` or, without them, into the log."""
+def read_page(path: Source, notes: Notes | None = None, lines: bool = True) -> Page:
+    """Read leniently. Repairs go into `notes` or, without them, into the log.
+
+    With `lines=False` only the regions are read, without any text, which is several times faster.
+    """
     file = StoredFile.of(path)
     with reported(file.path, notes) as notes:
         root = parse_xml(file, notes)
         element = root.find("{*}Page")
         if element is None or local_name(root) != "PcGts":
             raise InputError(f"{file}: this is not PAGE-XML with a Page. Give a PAGE file, or convert it.")
+        if not lines:
+            etree.strip_elements(root, "{*}TextLine", "{*}TextEquiv")
         _note_unread_elements(root, notes)
         width, height = (round(parse_number(element.get(key)) or 0) for key in ("imageWidth", "imageHeight"))
         regions = _read_regions(element, notes)
@@ -73,7 +80,7 @@ def _note_unread_elements(parent: Element, notes: Notes) -> None:
         elif name in _DROPPED_ELEMENTS:
             notes.drop(_DROPPED_ELEMENTS[name])
         else:
-            notes.repair(f"vendor element {name} skipped")
+            notes.accept(f"vendor element {name} skipped")
 
 
 def _read_metadata(root: Element, notes: Notes) -> dict[str, str]:
