@@ -51,12 +51,14 @@ def training_lines():
     return [make_writer(seed, seed % 3 > 0).training_line(60) for seed in range(3000)]
 
 
-@pytest.mark.parametrize(
-    "printed",
+PRINTED_WORDS = (
     "das ſein Waſſer Haus Häuſer Hauſes ausüben herausgeben Ausſicht auſſer dasſelbe desgleichen iſt Menſch "
     "Weisheit Regierungsantritt Ordnungsſinn jüngſte Reichsſtadt reichſte Dienstag Wechſler Geſpräch "
-    "tauſend Hausherr Auskunft ſkall Joſ. kaiſ. aus. Schluſs".split(),
+    "tauſend Hausherr Auskunft ſkall Joſ. kaiſ. aus. Schluſs"
 )
+
+
+@pytest.mark.parametrize("printed", PRINTED_WORDS.split())
 def test_long_and_round_s(printed):
     assert FRAKTUR.apply(printed.replace("ſ", "s")) == printed
 

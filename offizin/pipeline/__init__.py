@@ -1,0 +1,1 @@
+"""The steps in order: what combines the generator, the detector and the recogniser."""
