@@ -34,9 +34,18 @@ def _ramp(start: float, end: float, height: float = 255) -> Image:
     return (np.clip((_LEVELS - start) / (end - start), 0, 1) * height).astype(np.uint8)
 
 
+def _stroke_width(ink: Image) -> float:
+    """The mean length of a run of ink, along a sample of rows."""
+    rows = ink[:: max(len(ink) // 100, 1)] > 127
+    return np.count_nonzero(rows) / max(np.count_nonzero(rows[:, 1:] > rows[:, :-1]), 1)
+
+
 def _impress(type_face: Image, rng: np.random.Generator, condition: Condition, unit: float) -> Image:
     """Blur the outlines and cut them anew at a level that wavers: corners round off and edges fray."""
     spread, wear = condition.ink_spread, condition.wear
+    if spread > 0:
+        # Fat type has small counters, which the same spread would fill.
+        spread *= float(np.interp(_stroke_width(type_face) / unit, (3.5, 6), (1, 0.2)))
     soft = blurred(type_face, unit * (0.55 + 0.25 * wear + 0.5 * max(spread, 0)))
     # Hairlines and thin rules would not outlast the blur, though in print they do.
     soft = cv2.max(soft, cv2.convertScaleAbs(type_face, alpha=0.75))

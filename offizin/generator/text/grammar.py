@@ -38,7 +38,9 @@ _FIRST_LETTER = re.compile(r"\w")
 
 
 def _in_look(mark: str) -> Callable[[str], str]:
-    return lambda text: mark + text + LOOK_MARKS["plain"]
+    plain = LOOK_MARKS["plain"]
+    # Where a look within this one ends, this one resumes.
+    return lambda text: mark + text.replace(plain, mark) + plain
 
 
 _CHANGES: dict[str, Callable[[str], str]] = {

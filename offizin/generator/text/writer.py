@@ -220,9 +220,9 @@ class Writer:
     def _spans(self, marked: str) -> list[Span]:
         # Patterns meet blindly: an abbreviation may end a sentence, and a choice may be empty.
         marked = _STRAY_SPACE.sub("", _DOUBLED_STOP.sub(".", marked)).strip(" ")
-        # Blackletter has no italic and stresses by letter-spacing; within Antiqua, foreign words are italic.
+        # Blackletter has no italic and stresses by letter-spacing.
         swapped: dict[Look, Look] = (
-            {"italic": "spaced"} if self.spelling.blackletter else {"antiqua": "italic"}
+            {"italic": "spaced"} if self.spelling.blackletter else {"antiqua": "plain"}
         )
         return [
             Span(self._spelling_of(look).apply(text), swapped.get(look, look))
