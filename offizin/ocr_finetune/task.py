@@ -1,0 +1,115 @@
+"""Training one line model with CTC: its batches, loss, optimizer and validation."""
+
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import torch
+from torch import Tensor
+from torch.nn import functional
+
+from offizin.evaluation.text import total_error_rates
+from offizin.ocr_finetune.augmentation import augment_line
+from offizin.ocr_finetune.line_sets import Sample, Split, frames_needed
+from offizin.ocr_finetune.optimizer import MuonAdam
+from offizin.recognizer.decoding import text_of
+from offizin.recognizer.inference import LineReader, line_pixels
+from offizin.recognizer.line_images import Pixels, stack_lines
+from offizin.recognizer.line_model import LineModel
+from offizin.recognizer.networks import TesseractNetwork
+from offizin.training.devices import uses_bf16
+from offizin.training.task import Task
+
+_BATCHES_SORTED_TOGETHER = 12
+_SHARE_UNCHANGED = 0.15
+_USUAL_LINE_LENGTH = 40
+
+
+class Batch(NamedTuple):
+    lines: Tensor
+    widths: Tensor
+    codes: Tensor
+    code_counts: Tensor
+
+
+class LineTask(Task):
+    error_name = "CER"
+    gradient_limit = 1.0
+
+    def __init__(
+        self,
+        model: LineModel,
+        split: Split,
+        save: Callable[[Path, LineModel], None],
+        *,
+        batch_size: int,
+        learning_rate: float,
+        augment: bool,
+    ) -> None:
+        self.model, self.network = model, model.network
+        self._split, self._save = split, save
+        self._batch_size, self._learning_rate, self._augment = batch_size, learning_rate, augment
+        if isinstance(model.network, TesseractNetwork):
+            # Its 160 weights are edge filters that suit any print, and would cost a tenth of the time.
+            model.network.convolution.requires_grad_(False)
+
+    def batches(self, rng: np.random.Generator) -> Iterator[Batch]:
+        samples = self._split.endless(rng)
+        size = self._batch_size
+        while True:
+            pool = [self._example(next(samples), rng) for _ in range(size * _BATCHES_SORTED_TOGETHER)]
+            pool.sort(key=lambda example: example[0].shape[1])
+            for start in rng.permutation(_BATCHES_SORTED_TOGETHER) * size:
+                lines, codes = zip(*pool[start : start + size], strict=True)
+                yield Batch(*stack_lines(lines), torch.cat(codes), torch.tensor(list(map(len, codes))))
+
+    def loss(self, batch: Batch) -> Tensor:
+        log_probabilities = self.network(batch.lines, batch.widths).log_softmax(2)
+        frames = batch.widths // self.model.network.shape.stride
+        blank = len(self.model.symbols)
+        total = functional.ctc_loss(
+            log_probabilities, batch.codes, frames, batch.code_counts, blank, "sum", zero_infinity=True
+        )
+        return total / (len(frames) * _USUAL_LINE_LENGTH)
+
+    def optimizer(self) -> torch.optim.Optimizer:
+        named = {name: weights for name, weights in self.network.named_parameters() if weights.requires_grad}
+        matrices = [named.pop(name) for name in list(named) if ".weight_" in name]
+        output = [named.pop(name) for name in list(named) if name.startswith("output.")]
+        # The weights of Tesseract's output layers are several times the size of all others.
+        output_factor = 2.5 if isinstance(self.network, TesseractNetwork) else 1
+        groups = [
+            {"params": matrices, "lr": self._learning_rate, "muon": True},
+            {"params": output, "lr": self._learning_rate * output_factor},
+            {"params": list(named.values()), "lr": self._learning_rate / 2},
+        ]
+        return MuonAdam(groups, torch.bfloat16 if uses_bf16(self._device) else torch.float32)
+
+    def validate(self) -> float | None:
+        if not self._split.validation:
+            return None
+        pairs = read_samples(self.model, self._split.validation, self._device)
+        return total_error_rates(pairs, "exact").cer
+
+    def save(self, folder: Path) -> None:
+        self._save(folder, self.model)
+
+    @property
+    def _device(self) -> torch.device:
+        return self.model.network.output.weight.device
+
+    def _example(self, sample: Sample, rng: np.random.Generator) -> tuple[Pixels, Tensor]:
+        shape, codes = self.model.network.shape, self.model.encode(sample.text)
+        if self._augment and rng.random() > _SHARE_UNCHANGED:
+            least_width = shape.stride * (frames_needed(codes) + 2)
+            pixels = augment_line(*sample.crop, shape.height, least_width, rng)
+        else:
+            pixels = line_pixels(sample.crop, self.model)
+        return pixels, torch.tensor(codes)
+
+
+def read_samples(model: LineModel, samples: Sequence[Sample], device: torch.device) -> list[tuple[str, str]]:
+    """Each sample's true text, and what the model reads."""
+    readings = LineReader(model, device).read([sample.crop for sample in samples])
+    return [(sample.text, text_of(reading)) for sample, reading in zip(samples, readings, strict=True)]

@@ -1,0 +1,71 @@
+"""From probabilities to a reading: a row of places, each with the symbols that may stand there."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+NOTHING = ""
+_FAINTEST = 0.02
+_LEAST_CHOICE = 0.001
+
+
+class Place(NamedTuple):
+    symbol: str
+    """The one chosen; NOTHING where the network only half saw something."""
+    choices: dict[str, float]
+    x: float
+    """Roughly where, in the pixels of the line's image."""
+
+    @classmethod
+    def likeliest(cls, choices: dict[str, float], x: float) -> "Place":
+        # Something that is either - or ⸗ is still something, even if NOTHING beats each of the two.
+        candidates = filter(None, choices) if choices[NOTHING] < 0.5 else ()
+        return cls(max(candidates, key=choices.__getitem__, default=NOTHING), choices, x)
+
+    @property
+    def confidence(self) -> float:
+        return self.choices[self.symbol]
+
+
+Reading = list[Place]
+
+
+def text_of(reading: Reading) -> str:
+    return " ".join("".join(place.symbol for place in reading).split())
+
+
+def decode(probabilities: NDArray[np.float32], symbols: Sequence[str], xs: NDArray[np.float64]) -> Reading:
+    """`probabilities` is frames x outputs, the blank last; `xs` is the position of each frame.
+
+    Unlike the best path, this finds a symbol whose probability is spread over several frames.
+    """
+    presence = 1 - probabilities[:, -1]
+    frames = np.flatnonzero(presence > _FAINTEST)
+    if not len(frames):
+        return []
+    seen, presence = probabilities[frames, :-1], presence[frames]
+    starts = _place_starts(frames.tolist(), seen.argmax(axis=1).tolist(), (presence > 0.5).tolist())
+    absent = np.multiply.reduceat(1 - presence, starts)
+    weights = np.add.reduceat(seen, starts)
+    weights *= ((1 - absent) / weights.sum(axis=1))[:, None]
+    choices: list[dict[str, float]] = [{NOTHING: share} for share in absent.tolist()]
+    places, codes = np.nonzero(weights > _LEAST_CHOICE)
+    for place, code, weight in zip(
+        places.tolist(), codes.tolist(), weights[places, codes].tolist(), strict=True
+    ):
+        choices[place][symbols[code]] = min(weight, 1.0)
+    return list(map(Place.likeliest, choices, xs[frames[starts]].tolist()))
+
+
+def _place_starts(frames: list[int], codes: list[int], clear: list[bool]) -> list[int]:
+    """A place ends at a gap, at another symbol, and where a symbol fades and returns, as in `ll`."""
+    starts, was_clear = [0], clear[0]
+    for index in range(1, len(frames)):
+        returns = was_clear and clear[index] and not clear[index - 1]
+        if returns or frames[index] > frames[index - 1] + 1 or codes[index] != codes[index - 1]:
+            starts.append(index)
+            was_clear = False
+        was_clear = was_clear or clear[index]
+    return starts

@@ -1,0 +1,93 @@
+"""One interface over the Tesseract binary, a traineddata run in PyTorch, our LSTM, and a vote."""
+
+import hashlib
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Protocol
+
+from offizin.errors import InputError
+from offizin.page import Image, Line
+from offizin.recognizer import storage
+from offizin.recognizer.decoding import Reading
+from offizin.recognizer.inference import Crop, LineReader
+from offizin.recognizer.voting import vote
+from offizin.recognizer.word_list import WordList, read_words
+from offizin.recognizer.words import assemble_line
+from offizin.tools import tesseract
+from offizin.training.devices import choose_device
+
+_BINARY_PREFIX = "tesseract:"
+
+
+class Recognizer(Protocol):
+    identity: str
+    """The model's name and a digest of its weights and word list."""
+
+    def read_lines(self, images: Sequence[Image]) -> list[Line]:
+        """One Line for each image, its words' boxes in that image's pixels. No ink gives no text."""
+
+
+def load_recognizer(
+    spec: str | Path | None = None, words: Path | None = None, device: str = "auto", precision: str = "auto"
+) -> Recognizer:
+    """`spec` is a model folder, a traineddata's path or installed name, or `tesseract:NAME_OR_PATH`.
+
+    The last runs the Tesseract binary, and None is the shipped model. `words` corrects doubtful words.
+    """
+    if str(spec) == "tesseract" and not Path("tesseract").exists():
+        spec = f"{_BINARY_PREFIX}frk"
+    if not str(spec).startswith(_BINARY_PREFIX):
+        return NetworkRecognizer(storage.find_source(spec), words, device, precision)
+    if words:
+        raise InputError(
+            f"{words}: the Tesseract binary takes its words from the model. "
+            f"Drop '{_BINARY_PREFIX}', or build them in with `offizin ocr train --words`."
+        )
+    source = storage.find_source(str(spec).removeprefix(_BINARY_PREFIX))
+    if source.is_dir():
+        found = sorted(source.glob(f"*{tesseract.SUFFIX}"))
+        if len(found) != 1:
+            raise InputError(f"{source}: holds {len(found)} traineddata files. Name the one to run.")
+        source = found[0]
+    return BinaryRecognizer(source)
+
+
+class NetworkRecognizer:
+    def __init__(self, source: Path, words: Path | None, device: str, precision: str) -> None:
+        place = choose_device(device)
+        self.voters = [LineReader(model, place, precision) for model in storage.load_line_models(source)]
+        self._word_list = WordList(read_words(words)) if words else None
+        self.identity = _identity(source, [*storage.weight_files(source), *([words] if words else [])])
+
+    def read_lines(self, images: Sequence[Image]) -> list[Line]:
+        crops = [Crop.of(image) for image in images]
+        return [
+            assemble_line(vote(readings), crop.image, crop.rows, self._word_list)
+            for crop, readings in zip(crops, self.readings(crops), strict=True)
+        ]
+
+    def readings(self, crops: Sequence[Crop]) -> list[tuple[Reading, ...]]:
+        """For each line, what each voter reads."""
+        return list(zip(*(voter.read(crops) for voter in self.voters), strict=True))
+
+
+class BinaryRecognizer:
+    def __init__(self, traineddata: Path) -> None:
+        self._traineddata = traineddata
+        self.identity = f"tesseract {tesseract.version()} {_identity(traineddata, [traineddata])}"
+
+    def read_lines(self, images: Sequence[Image]) -> list[Line]:
+        crops = [Crop.of(image) for image in images]
+        # Given blank paper, the binary invents a word.
+        found = iter(
+            tesseract.read_lines([crop.image for crop in crops if crop.is_readable], self._traineddata)
+        )
+        return [next(found) if crop.is_readable else assemble_line([], *crop) for crop in crops]
+
+
+def _identity(source: Path, contents: Sequence[Path]) -> str:
+    digest = hashlib.sha256()
+    for path in contents:
+        digest.update(path.read_bytes())
+    name = "default" if source == storage.SHIPPED_MODEL else source.resolve().name
+    return f"{name}@{digest.hexdigest()[:12]}"

@@ -1,0 +1,96 @@
+"""Recognisers on disk: a folder with one model, or with one model for each voter."""
+
+import json
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel, ValidationError
+
+from offizin import files
+from offizin.errors import InputError
+from offizin.recognizer.line_model import LineModel
+from offizin.recognizer.networks import Shape, build_network
+from offizin.recognizer.tesseract_model import read_traineddata
+from offizin.tools import tesseract
+from offizin.training import model_folder
+from offizin.training.model_folder import DESCRIPTION_FILE, WEIGHTS_FILE
+from offizin.version import VERSION
+
+SHIPPED_MODEL = Path(__file__).parents[1] / "models" / "recognizer"
+_KIND, _VERSION = "recognizer", 1
+
+
+class _Description(BaseModel):
+    shape: Shape | None = None
+    symbols: tuple[str, ...] = ()
+    voters: tuple[str, ...] = ()
+    """Names of subfolders."""
+
+
+def save_line_model(folder: Path, model: LineModel, training: Mapping[str, Any]) -> None:
+    """`training` tells a later reader how the model came about."""
+    description = {"shape": model.network.shape.model_dump(), "training": training, "symbols": model.symbols}
+    model_folder.save_model(folder, _KIND, _VERSION, description, model.network)
+
+
+def save_vote(folder: Path, voters: Sequence[str]) -> None:
+    content = {"kind": _KIND, "version": _VERSION, "written_by": f"offizin {VERSION}", "voters": voters}
+    files.write_text(folder / DESCRIPTION_FILE, json.dumps(content, indent=2) + "\n")
+
+
+def find_source(spec: str | Path | None) -> Path:
+    """The model folder or traineddata file that a user means; the shipped model for None or `default`."""
+    if spec is None or str(spec) == "default":
+        return SHIPPED_MODEL
+    path = Path(spec)
+    if path.name in (DESCRIPTION_FILE, WEIGHTS_FILE) and path.is_file():
+        return path.parent
+    if (path / DESCRIPTION_FILE).is_file() or path.is_file():
+        return path
+    if path.is_dir() and len(found := list(path.glob("*.traineddata"))) == 1:
+        return found[0]
+    if path.is_dir() and str(spec) not in tesseract.installed_models():
+        raise InputError(
+            f"{path}: holds no {DESCRIPTION_FILE}. Name a trained model's folder or a traineddata."
+        )
+    return tesseract.find_model(spec)
+
+
+def load_line_models(source: Path) -> list[LineModel]:
+    """Every voter; most models have just one."""
+    if source.is_file():
+        return [read_traineddata(source)]
+    return [_load(folder) for folder in _voter_folders(source)]
+
+
+def weight_files(source: Path) -> list[Path]:
+    if source.is_file():
+        return [source]
+    return [folder / WEIGHTS_FILE for folder in _voter_folders(source)]
+
+
+def _voter_folders(folder: Path) -> list[Path]:
+    return [folder / Path(name).name for name in _describe(folder).voters] or [folder]
+
+
+def _describe(folder: Path) -> _Description:
+    try:
+        return _Description(**model_folder.read_description(folder, _KIND, _VERSION))
+    except ValidationError as error:
+        problem = error.errors()[0]
+        raise InputError(
+            f"{folder / DESCRIPTION_FILE}: '{problem['loc'][0]}' is wrong ({problem['msg']}). "
+            "Copy the model folder again."
+        ) from None
+
+
+def _load(folder: Path) -> LineModel:
+    description = _describe(folder)
+    if description.shape is None or not description.symbols:
+        raise InputError(
+            f"{folder / DESCRIPTION_FILE}: lacks its shape or symbols. Copy the model folder again."
+        )
+    network = build_network(description.shape, len(description.symbols) + 1)
+    model_folder.load_weights(folder, network)
+    return LineModel(network, description.symbols)

@@ -1,0 +1,138 @@
+import json
+import shutil
+
+import numpy as np
+import pytest
+import torch
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from offizin.errors import InputError, MissingDependencyError
+from offizin.evaluation.text import total_error_rates
+from offizin.formats.datasets import open_lines
+from offizin.page import Box
+from offizin.recognizer import load_recognizer, storage
+from offizin.recognizer.line_images import stack_lines
+from offizin.recognizer.networks import CnnLstmShape, TesseractShape, build_network
+from offizin.tools import tesseract
+
+TEXT = "Johann Berger, Hofrath in Prag"
+
+
+@pytest.mark.parametrize("spec", [None, "frk", "tesseract:deu", "tesseract:default"])
+def test_every_kind_gives_words_with_boxes_and_confidences(spec, draw_line):
+    image = draw_line(TEXT)
+    blank, line = load_recognizer(spec).read_lines([np.full((40, 300), 230, np.uint8), image])
+    assert (blank.text, blank.words) == ("", [])
+    assert [word.text for word in line.words] == line.text.split() == TEXT.split()
+    assert all(0.3 < word.confidence <= 1 for word in line.words)
+    assert all(Box(0, 0, *image.shape[::-1]).intersection(word.box) == word.box for word in line.words)
+
+
+def test_word_boxes_fit_the_ink(shipped, draw_line):
+    image, boxes = np.full((90, 700), 255, np.uint8), []
+    for word in ("Berger", "Kaplan", "Prag"):
+        ink = draw_line(word, margin=(0, 0))
+        left = boxes[-1].right + 14 if boxes else 150
+        boxes.append(Box(left, 30, left + ink.shape[1], 30 + len(ink)))
+        image[boxes[-1].slices()] = ink
+    (line,) = shipped.read_lines([image])
+    assert min(word.box.iou(box) for word, box in zip(line.words, boxes, strict=True)) > 0.85
+
+
+def test_margins_scale_contrast_and_neighbours_do_not_matter(shipped, draw_line):
+    line = draw_line(TEXT)
+    crowded = np.vstack([np.roll(line, 40, axis=1)[-16:], line, np.roll(line, 90, axis=1)[:16]])
+    variants = [
+        draw_line(TEXT, margin=(200, 45)),
+        draw_line(TEXT, size=150),
+        line // 4 + 120,
+        255 - line,
+        crowded,
+    ]
+    assert [found.text for found in shipped.read_lines(variants)] == [TEXT] * len(variants)
+
+
+@pytest.mark.parametrize(
+    "shape", [TesseractShape(states=(8, 8, 8)), CnnLstmShape(filters=(4, 4, 4), states=(8, 8))]
+)
+@settings(max_examples=6)
+@given(widths=st.lists(st.integers(12, 500), min_size=2, max_size=4))
+def test_no_network_lets_other_lines_reach_a_line(shape, widths):
+    network = build_network(shape, 5).eval()
+    rng = np.random.default_rng(0)
+    lines = [rng.uniform(-1, 1, (shape.height, width)).astype(np.float32) for width in widths]
+    frames = widths[1] // shape.stride
+    with torch.no_grad():
+        together, alone = network(*stack_lines(lines)), network(*stack_lines(lines[1:2]))
+    torch.testing.assert_close(together[:frames, 1], alone[:frames, 0])
+
+
+@settings(max_examples=15)
+@given(height=st.integers(0, 70), width=st.integers(0, 300), seed=st.integers(0, 9))
+def test_any_image_gives_a_line_whose_words_lie_within_it(shipped, height, width, seed):
+    (line,) = shipped.read_lines([np.random.default_rng(seed).integers(0, 256, (height, width), np.uint8)])
+    assert all(
+        Box(0, 0, width, height).intersection(word.box).area == word.box.area > 0 for word in line.words
+    )
+
+
+@pytest.fixture(scope="module")
+def real_lines(shared_data):
+    lines = open_lines(shared_data / "lines-fraktur19/dev/lines.tar.gz")[::16]
+    return [line.text for line in lines], [line.load_image() for line in lines]
+
+
+@pytest.mark.parametrize("spec", [None, "tesseract:default"])
+def test_the_shipped_model_reads_real_fraktur(real_lines, spec):
+    texts, images = real_lines
+    found = [line.text for line in load_recognizer(spec).read_lines(images)]
+    assert total_error_rates(zip(texts, found, strict=True)).cer < 0.015
+
+
+def test_real_lines_read_the_same_alone_and_in_a_batch(shipped, real_lines):
+    images = real_lines[1][:16]
+    for image, together in zip(images, shipped.read_lines(images), strict=True):
+        (alone,) = shipped.read_lines([image])
+        assert alone.text == together.text
+        assert alone.confidence == pytest.approx(together.confidence, abs=1e-4)
+
+
+def test_the_shipped_traineddata_works_in_page_mode(draw_line):
+    page = np.full((400, 800), 255, np.uint8)
+    for top in (100, 150, 200):
+        line = draw_line(TEXT)
+        page[top : top + len(line), 100 : 100 + line.shape[1]] = line
+    assert (
+        tesseract.read_page(page, storage.SHIPPED_MODEL / "offizin.traineddata").text.split("\n")
+        == [TEXT] * 3
+    )
+
+
+def test_the_identity_changes_with_the_word_list(shipped, tmp_path):
+    (tmp_path / "words.txt").write_text("Hofrath")
+    assert shipped.identity.startswith("default@")
+    assert load_recognizer(words=tmp_path / "words.txt").identity != shipped.identity
+
+
+def test_unknown_models_are_refused_with_the_choices(tmp_path):
+    with pytest.raises(MissingDependencyError, match=r"Installed are: .*frk"):
+        load_recognizer("klingon")
+    with pytest.raises(InputError, match=r"holds no model\.json"):
+        load_recognizer(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"version": 2}, "format version 2"),
+        ({"symbols": ["a"]}, "does not fit"),
+        ({"shape": {"kind": "transformer"}}, "'shape' is wrong"),
+    ],
+)
+def test_a_damaged_model_folder_is_refused(tmp_path, change, message):
+    shutil.copytree(storage.SHIPPED_MODEL, tmp_path / "model")
+    path = tmp_path / "model" / "model.json"
+    path.write_text(json.dumps(json.loads(path.read_text()) | change))
+    with pytest.raises(InputError, match=message):
+        load_recognizer(path.parent)
