@@ -1,5 +1,6 @@
 """Atomic writing, and the folders where Offizin keeps things between runs."""
 
+import hashlib
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -41,6 +42,11 @@ def remove_partial_files(folder: Path) -> None:
     """Delete what a killed run left half written."""
     for partial in folder.glob(f".*{PARTIAL_SUFFIX}"):
         partial.unlink(missing_ok=True)
+
+
+def digest(content: bytes | memoryview) -> str:
+    """Short, and enough to tell whether something has changed."""
+    return hashlib.sha256(content).hexdigest()[:12]
 
 
 def cache_dir() -> Path:

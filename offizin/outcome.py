@@ -12,3 +12,8 @@ class Outcome:
     """Left as an earlier run finished them."""
     failures: list[str] = field(default_factory=list)
     """One line for each input that failed, naming it and the cause. The others were not held up."""
+
+    def add(self, part: "Outcome") -> None:
+        self.made += part.made
+        self.kept += part.kept
+        self.failures += part.failures

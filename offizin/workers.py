@@ -1,26 +1,30 @@
 """Running independent jobs on several cores, so that one failure does not stop the rest."""
 
-import multiprocessing
 import os
 import signal
 import threading
+import time
+import traceback
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
+from concurrent.futures import FIRST_COMPLETED, Future, wait
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
+from pathlib import Path
 from typing import TypeVar
+
+from loky import ProcessPoolExecutor, cpu_count
 
 from offizin.errors import InputError, OffizinError, ToolError
 
 Job = TypeVar("Job")
 Result = TypeVar("Result")
 
-_THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMBA_NUM_THREADS", "OPENCV_FOR_THREADS_NUM")
+_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "OPENCV_FOR_THREADS_NUM"), "1")
 
 
 def available_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return int(cpu_count())
 
 
 def run_jobs(
@@ -67,29 +71,26 @@ def _run_until_a_worker_dies(
 
 @contextmanager
 def _pool(workers: int) -> Iterator[ProcessPoolExecutor]:
-    # A forked child would inherit the locks and thread pools of PyTorch and OpenCV.
-    context = multiprocessing.get_context("spawn")
-    others = set(multiprocessing.active_children())
-    with ProcessPoolExecutor(workers, mp_context=context, initializer=_start_worker) as pool:
-        try:
-            yield pool
-        except BaseException:
-            for worker in set(multiprocessing.active_children()) - others:
-                worker.terminate()
-            raise
+    # Unlike the standard pool, loky's neither forks PyTorch's threads nor runs the user's script again.
+    pool = ProcessPoolExecutor(workers, initializer=_start_worker, initargs=(os.getpid(),), env=_ONE_THREAD)
+    try:
+        yield pool
+    except BaseException:
+        pool.shutdown(kill_workers=True)
+        raise
+    pool.shutdown()
 
 
-def _start_worker() -> None:
-    os.environ.update(dict.fromkeys(_THREAD_VARIABLES, "1"))
+def _start_worker(parent: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=_exit_with_parent, daemon=True).start()
+    threading.Thread(target=_exit_with, args=(parent,), daemon=True).start()
 
 
-def _exit_with_parent() -> None:
+def _exit_with(parent: int) -> None:
     """An orphan would go on writing into a folder that the next run is about to resume."""
-    if parent := multiprocessing.parent_process():
-        parent.join()
-        os._exit(1)
+    while os.getppid() == parent:
+        time.sleep(0.2)
+    os._exit(1)
 
 
 def _attempt(function: Callable[[Job], Result], job: Job) -> Result | OffizinError:
@@ -99,3 +100,9 @@ def _attempt(function: Callable[[Job], Result], job: Job) -> Result | OffizinErr
         return error
     except MemoryError:
         return ToolError("ran out of memory. Lower --workers.")
+    except Exception as error:  # noqa: BLE001 (a fault on one page must not cost a volume)
+        place = traceback.extract_tb(error.__traceback__)[-1]
+        cause = " ".join(f"{type(error).__name__}: {error}".split())
+        return ToolError(
+            f"failed in {Path(place.filename).name}, line {place.lineno} ({cause}). Please report it."
+        )

@@ -1,2 +1,59 @@
-def read() -> None:
-    raise NotImplementedError
+"""`offizin read`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from offizin.cli.outcomes import finish
+
+
+def read(
+    inputs: Annotated[list[Path], typer.Argument(help="Images, PDFs, folders, archives or METS files.")],
+    out: Annotated[Path, typer.Option(help="The folder to write. Running again resumes.")],
+    detector: Annotated[
+        str | None,
+        typer.Option(
+            help="A model folder, or `none` to give Tesseract the whole page.", show_default="shipped"
+        ),
+    ] = None,
+    ocr: Annotated[
+        str | None,
+        typer.Option(
+            help="A model folder, a .traineddata or an installed name such as frk. "
+            "With `tesseract:` before it, the Tesseract binary reads.",
+            show_default="shipped",
+        ),
+    ] = None,
+    formats: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--format", help="Also write: alto, hocr, pdf, json, overlay, crops, image (with commas)."
+        ),
+    ] = None,
+    lines: Annotated[bool, typer.Option("--lines", help="Each image is one line of text.")] = False,
+    pages: Annotated[str | None, typer.Option(help="Only these pages, such as 10-20 or 1,5,30-.")] = None,
+    words: Annotated[Path | None, typer.Option(help="A word list that corrects doubtful words.")] = None,
+    workers: Annotated[int | None, typer.Option(help="Processes to use.", show_default="all cores")] = None,
+    device: Annotated[str, typer.Option(help="auto, cpu or cuda.")] = "auto",
+    overwrite: Annotated[
+        bool, typer.Option("--overwrite", help="Read again, even over corrected or foreign PAGE files.")
+    ] = False,
+) -> None:
+    """Transcribe scans into PAGE-XML and text."""
+    from offizin.pipeline import reading
+
+    outcome = reading.read(
+        inputs,
+        out,
+        detector=detector,
+        ocr=ocr,
+        formats=",".join(formats or ()),
+        lines=lines,
+        pages=pages,
+        words=words,
+        workers=workers,
+        device=device,
+        overwrite=overwrite,
+    )
+    finish(outcome, "line" if lines else "page")

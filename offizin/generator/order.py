@@ -1,6 +1,5 @@
 """A print order: everything that decides what a run's files look like, and the record that lets it resume."""
 
-import hashlib
 import json
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -161,4 +160,4 @@ def _cached_corpus(path: Path, _modified: int) -> Corpus:
 
 
 def _digest(*contents: bytes) -> str:
-    return hashlib.sha256(b"\0".join(contents)).hexdigest()[:16]
+    return files.digest(b"\0".join(contents))

@@ -1,0 +1,124 @@
+"""Reading one page: regions, lines, text, order."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Protocol
+
+import numpy as np
+import shapely
+
+from offizin.errors import InputError
+from offizin.files import digest
+from offizin.formats.crops import cut_line_with_warp
+from offizin.page import Box, Image, Kind, Line, Page, Polygon, Region
+from offizin.tools import tesseract
+
+NO_DETECTOR = "none"
+PADDING = 2
+"""Pixels around each crop, as the paper's sweep found best."""
+_SURE, _DOUBTFUL = 0.75, 0.3
+"""The confidence that a line needs outside the detector's regions, and inside them."""
+_EDGE, _STRIP = 0.015, 0.22
+"""As shares of the page's width: what touches an edge and is this narrow belongs to the facing page."""
+
+
+class PageReader(Protocol):
+    identities: dict[str, str]
+    """The models, by their role."""
+
+    def read(self, image: Image) -> Page: ...
+
+
+class TesseractReader:
+    """The baseline: the whole page goes to the Tesseract binary."""
+
+    def __init__(self, ocr: str | None, words: Path | None) -> None:
+        name = (ocr or "frk").removeprefix("tesseract:")
+        inside = sorted(Path(name).glob(f"*{tesseract.SUFFIX}"))
+        if words or (Path(name).is_dir() and len(inside) != 1):
+            raise InputError(
+                f"{words or name}: with --detector none the Tesseract binary reads the page, and takes only "
+                f"a {tesseract.SUFFIX} model. Name one with --ocr, or drop --detector none."
+            )
+        self._model = tesseract.find_model(inside[0] if inside else name)
+        model = f"{self._model.stem}@{digest(self._model.read_bytes())}"
+        self.identities = {"detector": NO_DETECTOR, "recognizer": f"tesseract {tesseract.version()} {model}"}
+
+    def read(self, image: Image) -> Page:
+        return tesseract.read_page(image, self._model)
+
+
+class LayoutReader:
+    def __init__(self, detector: str | None, ocr: str | None, words: Path | None, device: str) -> None:
+        from offizin.detector import load_detector
+        from offizin.recognizer import load_recognizer
+
+        self._detector = load_detector(detector, device)
+        self._recognizer = load_recognizer(ocr, words, device)
+        self.identities = {"detector": self._detector.identity, "recognizer": self._recognizer.identity}
+
+    def read(self, image: Image) -> Page:
+        from offizin.detector.lines import add_lines
+        from offizin.detector.order import order_regions
+
+        height, width = image.shape
+        regions = self._detector.detect(image)
+        image = _with_inverted_text_turned(image, regions)
+        page = Page(width, height, regions=add_lines(image, regions))
+        self._transcribe(image, list(page.lines()))
+        page.regions = order_regions(_without_noise(page.regions, width), width, height)
+        return page.warped(lambda points: _clipped(points, width, height), width, height)
+
+    def _transcribe(self, image: Image, lines: Sequence[Line]) -> None:
+        crops = [cut_line_with_warp(image, _padded(line)) for line in lines]
+        readings = self._recognizer.read_lines([crop for crop, _ in crops])
+        for line, (_, to_page), reading in zip(lines, crops, readings, strict=True):
+            line.text, line.confidence = reading.text, reading.confidence
+            line.words = [word.warped(to_page) for word in reading.words]
+
+
+def _with_inverted_text_turned(image: Image, regions: Sequence[Region]) -> Image:
+    places = [region.box.slices() for region in regions if region.label.name == "inverted_text"]
+    dark = [place for place in places if np.median(image[place]) < np.median(image[::16, ::16]) / 2]
+    if dark:
+        image = image.copy()
+    for place in dark:
+        image[place] = 255 - image[place]
+    return image
+
+
+def _padded(line: Line) -> Line:
+    outline = shapely.Polygon(line.polygon).buffer(PADDING, join_style="mitre")
+    return replace(line, polygon=tuple(outline.exterior.coords[:-1]))
+
+
+def _without_noise(regions: Sequence[Region], page_width: int) -> list[Region]:
+    """Drop the lines that turned out to be dirt, ornament or the facing page, and regions left empty."""
+    kept = []
+    for region in regions:
+        is_detected = region.confidence is not None
+        if not is_detected and _is_facing_page(region.box, page_width):
+            continue
+        lines = [line for line in region.lines if _is_text(line, is_detected)]
+        children = _without_noise(region.children, page_width)
+        if lines or children or region.label.kind is not Kind.TEXT:
+            kept.append(replace(region, lines=lines, children=children))
+    return kept
+
+
+def _is_text(line: Line, is_detected: bool) -> bool:
+    confidence, characters = line.confidence or 0, sum(character.isalnum() for character in line.text)
+    if characters > 12:
+        return is_detected or confidence >= _DOUBTFUL
+    if is_detected:
+        return bool(line.text) and confidence >= _DOUBTFUL
+    return confidence >= _SURE and (characters > 1 or line.text.rstrip(".").isdigit())
+
+
+def _is_facing_page(box: Box, page_width: int) -> bool:
+    return min(box.left, page_width - box.right) < _EDGE * page_width and box.width < _STRIP * page_width
+
+
+def _clipped(points: Polygon, width: int, height: int) -> Polygon:
+    return tuple((min(max(x, 0), width), min(max(y, 0), height)) for x, y in points)
