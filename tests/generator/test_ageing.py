@@ -134,6 +134,15 @@ def test_any_size_can_be_aged(height, width, preset, seed):
     assert image.shape == (page.height, page.width)
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_a_dash_thinner_than_a_pixel_survives_microfilm(seed):
+    clean = np.full((60, 200), 255, np.uint8)
+    clean[30, 50:150] = 160
+    condition = Condition(wear=0.7, skew=0.5, bitonal=True)
+    image, _ = apply_condition(clean, Page(200, 60), rng(seed), condition, dpi=150)
+    assert (image == 0).any(axis=0).sum() > 80
+
+
 def test_microfilm_is_black_and_white(line_image):
     assert set(np.unique(age_line(line_image, rng(), "microfilm"))) == {0, 255}
     assert len(np.unique(age_line(line_image, rng(), "medium"))) > 50

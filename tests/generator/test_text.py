@@ -160,7 +160,9 @@ def test_a_corpus_is_printed_as_it_stands(tmp_path, encoding):
 
 def test_a_corpus_loses_only_what_leaves_no_ink(tmp_path):
     path = tmp_path / "corpus.txt"
-    path.write_text("Zei\u00adtung Auf\u200clage 10\u00a0fl.\x0c" + "lang" * 30, encoding="utf-8")
+    path.write_text(
+        "Zei\u00adtung \x1b[32mAuf\u200clage\x1b[0m 10\u00a0fl.\x0c" + "lang" * 30, encoding="utf-8"
+    )
     writer = make_writer(corpus=load_corpus(path))
     words = {word for _ in range(100) for word in join_spans(writer.training_line(20)).split(" ")}
     assert words == {"Zeitung", "Auflage", "10", "fl.", "lang" * 30}

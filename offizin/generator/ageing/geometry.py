@@ -8,7 +8,7 @@ import cv2
 import numpy as np
 
 from offizin.generator.ageing.presets import Condition
-from offizin.generator.ageing.textures import noise
+from offizin.generator.ageing.textures import resized
 from offizin.page import Image, Page, Polygon
 
 _MOST_SKEW_DEGREES = 2.2
@@ -133,18 +133,16 @@ def _warp_image(scan: Image, distortion: Distortion, width: int, height: int) ->
 
 
 def waver_line(clean: Image, rng: np.random.Generator, condition: Condition, unit: float) -> Image:
-    """What skew, curl and worn type leave in a line that was cut out straight. No ink leaves the image."""
-    along = np.linspace(-1, 1, clean.shape[1], dtype=np.float32)
-    rise = unit * (
-        2 * condition.skew * along + 2.5 * condition.curl * (along * rng.choice((-1, 1))).clip(0) ** 3
-    )
-    jitter = unit * (0.15 + 0.45 * condition.wear)
-    margin = math.ceil(float(np.abs(rise).max()) + jitter)
-    padded = cv2.copyMakeBorder(clean, margin, margin, 1, 1, cv2.BORDER_REPLICATE)
-    rows, columns = padded.shape
-    x, y = (
-        (noise(rng, padded.shape, unit * grain, 32) - np.float32(128)) * (jitter / 32) for grain in (9, 16)
-    )
-    x += np.arange(columns, dtype=np.float32)
-    y += np.arange(rows, dtype=np.float32)[:, None] + np.pad(rise, 1, "edge")
-    return cv2.remap(padded, x, y, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
+    """What skew, curl and loose type leave in a line that was cut out straight. The image grows to fit."""
+    cells = [int(length / (10 * unit)) + 2 for length in clean.shape]
+    jitter = unit * (0.3 + 0.9 * condition.wear)
+    across, down = (rng.random((2, *cells), np.float32) * 2 - 1) * jitter
+    along = np.linspace(-1, 1, cells[1])
+    towards_gutter = (along if rng.random() < 0.5 else -along).clip(0)
+    down += unit * (2 * condition.skew * along + 2.5 * condition.curl * towards_gutter**3)
+    above, beside = math.ceil(np.abs(down).max()), math.ceil(jitter)
+    rows, columns = clean.shape[0] + 2 * above, clean.shape[1] + 2 * beside
+    x, y = resized(across, (rows, columns)), resized(down, (rows, columns))
+    x += np.arange(-beside, columns - beside, dtype=np.float32)
+    y += np.arange(-above, rows - above, dtype=np.float32)[:, None]
+    return cv2.remap(clean, x, y, cv2.INTER_LINEAR, borderValue=(255,))

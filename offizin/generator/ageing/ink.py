@@ -40,6 +40,13 @@ def _stroke_width(ink: Image) -> float:
     return np.count_nonzero(rows) / max(np.count_nonzero(rows[:, 1:] > rows[:, :-1]), 1)
 
 
+def _hairlines(ink: Image) -> Image:
+    """Strokes thinner than a pixel, at full strength. As faint grey, a threshold would erase whole dashes."""
+    square = np.ones((3, 3), np.uint8)
+    thin = cv2.morphologyEx(ink, cv2.MORPH_TOPHAT, square)
+    return cv2.divide(thin, np.maximum(cv2.dilate(ink, square), 70), scale=190)
+
+
 def _impress(type_face: Image, rng: np.random.Generator, condition: Condition, unit: float) -> Image:
     """Blur the outlines and cut them anew at a level that wavers: corners round off and edges fray."""
     spread, wear = condition.ink_spread, condition.wear
@@ -49,6 +56,8 @@ def _impress(type_face: Image, rng: np.random.Generator, condition: Condition, u
     soft = blurred(type_face, unit * (0.55 + 0.25 * wear + 0.5 * max(spread, 0)))
     # Hairlines and thin rules would not outlast the blur, though in print they do.
     soft = cv2.max(soft, cv2.convertScaleAbs(type_face, alpha=0.75))
+    if condition.bitonal:
+        soft = cv2.max(soft, _hairlines(type_face))
     size = soft.shape
     # Pressure varies from letter to letter and across the forme. It scales the ink, so paper stays clean.
     coarse = (size[0] // 4 + 1, size[1] // 4 + 1)

@@ -60,6 +60,7 @@ _MIX = {
     "bitonal": 19,
     "microfilm": 12,
 }
+_LOTS = [name for name, percent in _MIX.items() for _ in range(percent)]
 
 PRESETS = (*_PRESETS, "mixed")
 
@@ -68,8 +69,7 @@ def draw_condition(rng: np.random.Generator, name: str) -> Condition:
     if name not in PRESETS:
         raise InputError(f"There is no ageing preset {name!r}. Use one of {', '.join(PRESETS)}.")
     if name == "mixed":
-        weights = np.array(list(_MIX.values()))
-        name = list(_MIX)[rng.choice(len(_MIX), p=weights / weights.sum())]
+        name = _LOTS[rng.integers(len(_LOTS))]
     preset = _PRESETS[name]
 
     def strength(chance: float = 1) -> float:

@@ -7,8 +7,9 @@ from pathlib import Path
 from offizin.errors import InputError
 from offizin.formats.text_files import read_text
 
-# Soft hyphens, joiners and direction marks put no ink on paper, so no label may hold them.
-_INVISIBLE = re.compile("[\u00ad\u200b-\u200f\u202a-\u202e\u2060-\u2069\ufe00-\ufe0f\ufeff]")
+# Soft hyphens, joiners and direction marks and a terminal's colour codes put no ink on paper,
+# so no label may hold them.
+_INVISIBLE = re.compile(r"\x1b\[[\d;]*m|[\u00ad\u200b-\u200f\u202a-\u202e\u2060-\u2069\ufe00-\ufe0f\ufeff]")
 _GAP = re.compile(r"[\s\x00-\x1f\x7f-\x9f]+")
 _SENTENCE_START = re.compile(r"\w{4}[.!?] (?=[A-ZÄÖÜ„])|\n")
 _WORD = re.compile(r"\S+")
