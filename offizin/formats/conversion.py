@@ -3,6 +3,7 @@
 import logging
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import nullcontext
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -75,10 +76,14 @@ def convert(
     if to not in TARGETS:
         raise InputError(f"there is no format {to!r} to convert to. Choose from {', '.join(TARGETS)}.")
     mapping = None if class_map is None else load_class_map(class_map)
-    items = open_pages(source, need_images=False, transcriptions=True)
+    items = open_pages(source, need_images=False, transcriptions=True, exclude=out)
     converter = _Converter(to, out, mapping, images and to not in ("lines", "text"))
     converter.check_destination(items)
     converter.run(items)
+    if to == "lines" and not (converter.result.lines or converter.result.failures):
+        raise InputError(
+            f"{source}: no line has both text and an outline. Give PAGE, ALTO or hOCR with lines."
+        )
     return converter.result
 
 
@@ -130,7 +135,8 @@ class _Converter:
     def _converted(
         self, items: list[LabelledPage], write: Callable[[LabelledPage, Page], None]
     ) -> Iterator[Page]:
-        with progress_bar("Converting", len(items)) as advance:
+        bar = progress_bar("Converting", len(items)) if len(items) > 1 else nullcontext(lambda steps: None)
+        with bar as advance:
             for item in items:
                 try:
                     yield self._convert_page(item, write)

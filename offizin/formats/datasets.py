@@ -31,15 +31,18 @@ _NAMES_SHOWN = 200
 
 
 def open_pages(
-    path: Path | str, need_images: bool = True, transcriptions: bool = False
+    path: Path | str, need_images: bool = True, transcriptions: bool = False, exclude: Path | None = None
 ) -> list[LabelledPage]:
     """The labelled pages in a folder, an archive or one label file. Unpaired files are reported.
 
     With `need_images=False`, labels without an image are kept. With `transcriptions`, so are `.gt.txt` files.
+    The folder `exclude` is passed over where it lies inside.
     """
     path = Path(path)
-    files, images = list_data_set(path)
+    files, images = list_data_set(path, exclude)
     pages = find_pages([file for file in files if transcriptions or not is_transcription(file.path)], images)
+    if not pages and not (path.is_dir() or is_archive(path)):
+        raise InputError(f"{path}: this is not a label file. Give {KNOWN_FORMATS}.")
     if not pages:
         raise InputError(f"{path}: no labelled pages found. Give images with {KNOWN_FORMATS} files.")
     if need_images:
@@ -101,9 +104,9 @@ def validation_stems(path: Path | str) -> set[str] | None:
     return set(map(str, split["validation"]))
 
 
-def list_data_set(path: Path) -> tuple[list[StoredFile], ImageIndex]:
+def list_data_set(path: Path, exclude: Path | None = None) -> tuple[list[StoredFile], ImageIndex]:
     """The files that may hold labels, and the images that they may belong to."""
-    files = list_files(path)
+    files = list_files(path, exclude=exclude)
     if not path.is_dir() and not is_archive(path):
         return files, ImageIndex(_images_near(path))
     files = without_generator_extras(files)

@@ -30,7 +30,9 @@ def decode(content: bytes, source: Path | str, notes: Notes, declared: str | Non
     if encoding is None and _decodes(content, "UTF-8"):
         encoding = "UTF-8"
     elif encoding is None and declared and _decodes(content, declared) and "utf" not in declared.lower():
-        encoding = declared
+        # What is declared as Latin-1 holds Windows's quotes and dashes more often than control codes.
+        is_latin_1 = codecs.lookup(declared).name == "iso8859-1"
+        encoding = "Windows-1252" if is_latin_1 and _decodes(content, "Windows-1252") else declared
     elif encoding is None:
         encoding = _guess_code_page(content, source)
         notes.repair(f"not UTF-8, so read as {encoding} (save it as UTF-8 if letters look wrong)")

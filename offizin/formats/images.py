@@ -7,6 +7,7 @@ import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -82,8 +83,14 @@ def page_frames(path: Source) -> list[int]:
         if picture.format != "TIFF":
             return [0]
         frames = []
-        for frame in range(getattr(picture, "n_frames", 1)):
-            picture.seek(frame)
+        for frame in count():
+            try:
+                picture.seek(frame)
+            except EOFError:
+                break
+            except _DECODER_ERRORS:  # a file cut short: keep the sound pages, and let this one fail alone
+                frames.append(frame)
+                break
             if not picture.getexif().get(ExifTags.Base.NewSubfileType, 0) & _THUMBNAIL_OR_MASK:
                 frames.append(frame)
         return frames or [0]

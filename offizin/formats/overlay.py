@@ -8,15 +8,17 @@ from PIL import Image as Pillow
 from PIL import ImageDraw, ImageFont
 
 from offizin.formats.coordinates import numbered_regions, region_outline
-from offizin.page import Box, Image, Kind, Page, Region
+from offizin.page import Box, Image, Kind, Page, Point, Region
 
 _Colour = tuple[int, int, int]
+_Font = ImageFont.FreeTypeFont | ImageFont.ImageFont
 
 _PALETTE: tuple[_Colour, ...] = (
     *((0, 114, 178), (213, 94, 0), (0, 140, 90), (170, 50, 160), (190, 140, 0), (200, 30, 70)),
     *((0, 150, 170), (100, 70, 200), (110, 140, 20), (140, 85, 50), (225, 90, 160), (70, 90, 110)),
 )
 _ORDER_COLOUR = (220, 0, 0, 130)
+_ROOMY_SIDE = 1500  # in a smaller picture, the numbers of small regions would crowd out the text
 
 
 def draw_overlay(image: Image, page: Page, max_side: int = 2000) -> Image:
@@ -34,9 +36,15 @@ def draw_overlay(image: Image, page: Page, max_side: int = 2000) -> Image:
     read = [region for _, region in numbered if region.label.kind == Kind.TEXT and not region.children]
     for step in pairwise(Box.around(region_outline(region)).centre for region in read):
         canvas.line(step, _ORDER_COLOUR, stroke)
-    font = ImageFont.load_default(max(max(size) // 130, 8))
+    font = ImageFont.load_default(max(max(size) // 150, 8))
+    tag_height = _tag_size("0", font)[1]
     for number, region in numbered:
-        _draw_tag(canvas, f"{number} {region.label.name}", region, colours[region.label.name], font)
+        box = Box.around(region_outline(region))
+        if max(size) >= _ROOMY_SIDE or box.height >= 3 * tag_height:
+            # Beside the region, where it hides no text; on the right for one that holds others.
+            left = box.right if region.children else max(box.left - _tag_size(str(number), font)[0], 0)
+            _draw_tag(canvas, (left, box.top), str(number), colours[region.label.name], font)
+    _draw_legend(canvas, size, colours, font)
     return np.array(picture)
 
 
@@ -61,17 +69,24 @@ def _draw_region(canvas: ImageDraw.ImageDraw, region: Region, colour: _Colour, s
             canvas.line(line.baseline, (*colour, 200))
 
 
-def _draw_tag(
-    canvas: ImageDraw.ImageDraw,
-    text: str,
-    region: Region,
-    colour: _Colour,
-    font: ImageFont.FreeTypeFont | ImageFont.ImageFont,
+def _draw_legend(
+    canvas: ImageDraw.ImageDraw, size: tuple[int, int], colours: dict[str, _Colour], font: _Font
 ) -> None:
-    """At the top right, where it hides the least text; at the top left of a region that holds others."""
-    box = Box.around(region_outline(region))
-    left, top, right, bottom = font.getbbox(text)
-    x = max(box.left if region.children else box.right - right - 2, 0)
-    y = max(box.top - (bottom - top) / 2, 0)
-    canvas.rectangle((x, y, x + right + 2, y + bottom - top + 2), (*colour, 215))
-    canvas.text((x + 1 - left, y + 1 - top), text, "white", font)
+    """The classes in their colours, along the bottom edge."""
+    left, bottom = 0.0, float(size[1])
+    for name, colour in colours.items():
+        width, height = _tag_size(name, font)
+        if left and left + width > size[0]:
+            left, bottom = 0, bottom - height
+        _draw_tag(canvas, (left, bottom - height), name, colour, font)
+        left += width
+
+
+def _draw_tag(canvas: ImageDraw.ImageDraw, corner: Point, text: str, colour: _Colour, font: _Font) -> None:
+    (left, top), (width, height) = corner, _tag_size(text, font)
+    canvas.rectangle((left, top, left + width, top + height), (*colour, 225))
+    canvas.text((left + 2, top), text, "white", font)
+
+
+def _tag_size(text: str, font: _Font) -> tuple[float, float]:
+    return font.getlength(text) + 4, font.getbbox("g")[3]

@@ -49,7 +49,8 @@ class ImageIndex:
                 key = _key(bare_stem(file.path))
                 self._by_stem[key].append(file)
                 self._by_place[file.path.parent, key].append(file)
-        self._folders = {folder for folder, _ in self._by_place}
+        folders = {folder.absolute() for folder in {folder for folder, _ in self._by_place}}
+        self._above_images = {above for folder in folders for above in (folder, *folder.parents)}
 
     def beside(self, label: Path) -> StoredFile | None:
         """The image with the label file's stem, in its folder or else in the one that is clearly nearest."""
@@ -72,23 +73,32 @@ class ImageIndex:
 
     def _nearest(self, label: Path, stem: str, among: list[StoredFile] | None = None) -> StoredFile | None:
         key = _key(stem)
-        candidates = among or self._by_place.get((label.parent, key)) or self._by_stem.get(key)
+        candidates = among or self._by_place.get((label.parent, key)) or self._within_reach(label, key)
         if not candidates:
             return None
-        if len(candidates) > 1:
-            candidates = sorted(candidates, key=lambda file: _nearness(file.path, label), reverse=True)
         best = candidates[0]
-        if best.path.parent != label.parent and not among and self._belongs_elsewhere(best.path, label):
-            return None
+        if len(candidates) > 1:
+            best = max(candidates, key=lambda file: _nearness(file.path, label))
         self._claimed.add(str(best))
         return best
 
-    def _belongs_elsewhere(self, image: Path, label: Path) -> bool:
-        """Volumes reuse stems such as 0001, so a label must not borrow the image of the volume next door."""
-        if label.parent in self._folders and label.parent not in image.parents:
-            return True
-        splits = [{part for part in p.parent.parts if _SPLIT_FOLDERS.fullmatch(part)} for p in (image, label)]
-        return all(splits) and splits[0] != splits[1]
+    def _within_reach(self, label: Path, key: str) -> list[StoredFile]:
+        """Volumes and splits reuse stems such as 0001, and a label must not borrow the image next door."""
+        if key not in self._by_stem:
+            return []
+        home = next((folder for folder in label.absolute().parents if folder in self._above_images), None)
+        return [
+            file
+            for file in self._by_stem[key]
+            if home in file.path.absolute().parents and not _in_different_splits(file.path, label)
+        ]
+
+
+def _in_different_splits(image: Path, label: Path) -> bool:
+    own_parts = (
+        set(one.parent.parts) - set(other.parent.parts) for one, other in ((image, label), (label, image))
+    )
+    return all(any(map(_SPLIT_FOLDERS.fullmatch, parts)) for parts in own_parts)
 
 
 def _key(stem: str) -> str:

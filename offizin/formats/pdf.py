@@ -90,13 +90,8 @@ def _render(path: Source, page: pymupdf.Page, dpi: float | None) -> Image:
     for _, _, width, height, *_ in page.get_images():
         limits.check_pixels(place, width, height)
     zoom = (dpi or _scan_dpi(page)) / POINTS_PER_INCH
-    width, height = page.rect.width * zoom, page.rect.height * zoom
-    limits.check_pixels(place, width, height)
-    matrix = pymupdf.Matrix(zoom, zoom)
-    if dpi is None:  # whole pixels, or a rounded page size would resample the scan
-        matrix = pymupdf.Matrix(
-            max(round(width), 1) / page.rect.width, max(round(height), 1) / page.rect.height
-        )
+    limits.check_pixels(place, page.rect.width * zoom, page.rect.height * zoom)
+    matrix = pymupdf.Matrix(zoom, zoom) if dpi else _onto_whole_pixels(page.rect, zoom)
     pymupdf.TOOLS.reset_mupdf_warnings()
     pixmap = page.get_pixmap(matrix=matrix, colorspace=pymupdf.csGRAY, alpha=False, annots=False)
     image = np.frombuffer(pixmap.samples_mv, np.uint8).reshape(pixmap.height, pixmap.width).copy()
@@ -106,6 +101,13 @@ def _render(path: Source, page: pymupdf.Page, dpi: float | None) -> Image:
     if (faults := pymupdf.TOOLS.mupdf_warnings()) and page.get_images() and image.min() == image.max():
         raise InputError(f"{place}: the page is damaged ({faults.splitlines()[0]}). Export the PDF again.")
     return image
+
+
+def _onto_whole_pixels(rect: pymupdf.Rect, zoom: float) -> pymupdf.Matrix:
+    """MuPDF stretches an image to every pixel it touches. Staying a hair inside keeps the scan's pixels."""
+    inset = 0.05
+    across, down = ((max(round(side * zoom), 1) - 2 * inset) / side for side in (rect.width, rect.height))
+    return pymupdf.Matrix(across, 0, 0, down, inset, inset)
 
 
 def _scan_dpi(page: pymupdf.Page) -> float:

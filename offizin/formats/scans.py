@@ -96,12 +96,12 @@ class _Search:
         self.scans: list[Scan] = []
         self.problems: list[str] = []
         self.mets_numbers: dict[StoredFile, int] = {}
-        self._exclude = exclude.resolve() if exclude else None
+        self._exclude = exclude
         self._seen: set[Path] = set()
 
     def add_input(self, path: Path) -> None:
         try:
-            files = list_files(path)
+            files = list_files(path, exclude=self._exclude)
             if path.is_dir() or is_archive(path):
                 self._add_collection(path, files)
             elif root_name(files[0]) == "mets":
@@ -112,9 +112,6 @@ class _Search:
             self.problems.append(str(error))
 
     def _add_collection(self, path: Path, files: list[StoredFile]) -> None:
-        if self._exclude and path.resolve() in self._exclude.parents:
-            excluded = path / self._exclude.relative_to(path.resolve())
-            files = [file for file in files if excluded not in file.path.parents]
         by_path = {file.path: file for file in files}
         described = {file.path.parent for file in files if self._add_mets_if_usable(file, by_path)}
         candidates = [

@@ -2,6 +2,7 @@
 
 import io
 import math
+import unicodedata
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -74,10 +75,15 @@ def _line_operators(line: Line, page_height: int, glyph_codes: dict[int, str]) -
     runs = [run for text, place in words for run in ((" ", place.left), (text, place.right))][1:]
     for text, end in runs:
         width = max(end - position, size / 10)
-        stretch = 100 * width / (len(text) * size * _ADVANCE / _EM)
+        stretch = 100 * width / (size * max(sum(map(_advance, text)), _ADVANCE) / _EM)
         operators.append(f"{stretch:.2f} Tz <{text.translate(glyph_codes)}> Tj")
         position += width
     return " ".join([*operators, "ET"])
+
+
+def _advance(character: str) -> int:
+    """Viewers see a space after a combining mark that has a width."""
+    return 0 if unicodedata.category(character) == "Mn" else _ADVANCE
 
 
 def _build_font(characters: list[str]) -> bytes:
@@ -94,7 +100,8 @@ def _build_font(characters: list[str]) -> bytes:
     builder.setupGlyphOrder(order)
     builder.setupCharacterMap(names)
     builder.setupGlyf(dict.fromkeys(order, pen.glyph()))
-    builder.setupHorizontalMetrics(dict.fromkeys(order, (_ADVANCE, 0)))
+    metrics = {name: (_advance(chr(code)), 0) for code, name in names.items()}
+    builder.setupHorizontalMetrics({".notdef": (_ADVANCE, 0), **metrics})
     builder.setupHorizontalHeader(ascent=_ASCENT, descent=_ASCENT - _EM)
     builder.setupNameTable({"familyName": "Invisible", "styleName": "Regular", "psName": "Invisible"})
     builder.setupPost()

@@ -78,12 +78,16 @@ def is_archive(path: Path) -> bool:
     return path.name.lower().endswith(ARCHIVE_SUFFIXES) and not path.is_dir()
 
 
-def list_files(path: Path, recursive: bool = True) -> list[StoredFile]:
+def list_files(path: Path, recursive: bool = True, exclude: Path | None = None) -> list[StoredFile]:
     """The files in a folder or archive, or the file itself, in natural order and without hidden ones.
 
     A folder that holds archives and little else, such as a licence, stands for their content.
+    The folder `exclude`, where a command writes its results, is passed over if it lies inside.
     """
     files = list(iter_files(path, recursive))
+    if exclude and path.resolve() in exclude.resolve().parents:
+        excluded = path / exclude.resolve().relative_to(path.resolve())
+        files = [file for file in files if excluded not in file.path.parents]
     archives = [file for file in files if file.content is None and is_archive(file.path)]
     if recursive and archives and all(file in archives or _is_paperwork(file.path) for file in files):
         files = [member for archive in archives for member in _read_archive(archive.path)]

@@ -50,10 +50,13 @@ _DROPPED_ELEMENTS = {
 }
 
 
-def read_page(path: Source, notes: Notes | None = None, lines: bool = True) -> Page:
+def read_page(
+    path: Source, notes: Notes | None = None, lines: bool = True, region_text: bool = False
+) -> Page:
     """Read leniently. Repairs go into `notes` or, without them, into the log.
 
     With `lines=False` only the regions are read, without any text, which is several times faster.
+    With `region_text`, a region that has a transcription of its own gives that instead of its lines.
     """
     file = StoredFile.of(path)
     with reported(file.path, notes) as notes:
@@ -63,12 +66,21 @@ def read_page(path: Source, notes: Notes | None = None, lines: bool = True) -> P
             raise InputError(f"{file}: this is not PAGE-XML with a Page. Give a PAGE file, or convert it.")
         if not lines:
             etree.strip_elements(root, "{*}TextLine", "{*}TextEquiv")
+        if region_text:
+            _remove_lines_of_transcribed_regions(element)
         _note_unread_elements(root, notes)
         width, height = (round(parse_number(element.get(key)) or 0) for key in ("imageWidth", "imageHeight"))
         regions = _read_regions(element, notes)
         _apply_reading_order(regions, element.find("{*}ReadingOrder"), notes)
         page = Page(width, height, element.get("imageFilename", ""), regions, _read_metadata(root, notes))
         return coordinates.complete_size(page, notes)
+
+
+def _remove_lines_of_transcribed_regions(page: Element) -> None:
+    for region in page.findall(".//{*}TextRegion"):
+        if _read_text(region, Notes())[0]:
+            for line in region.findall("{*}TextLine"):
+                region.remove(line)
 
 
 def _note_unread_elements(parent: Element, notes: Notes) -> None:
