@@ -10,7 +10,8 @@ import numpy as np
 from pycocotools.coco import COCO
 from pycocotools.cocoeval import COCOeval
 
-from offizin.page import Page, Region
+from offizin.evaluation.matching import outlined_regions, solid
+from offizin.page import Page
 
 MAX_DETECTIONS = 1000
 """COCO's usual 100 would cut an index page, which holds 400 entries."""
@@ -28,11 +29,6 @@ class AveragePrecision:
     """Each class that the truth holds. The figures above are their mean, or 0 if there is none."""
 
 
-def outlined_regions(page: Page) -> list[Region]:
-    """The regions that can be scored, nested ones too: those with an outline."""
-    return [region for region in page.all_regions() if len(region.polygon) > 2]
-
-
 def average_precision(truth: Sequence[Page], output: Sequence[Page], masks: bool = False) -> AveragePrecision:
     """Score boxes, or with `masks` polygons. Pages pair by position and classes by name."""
     if len(truth) != len(output):
@@ -40,7 +36,7 @@ def average_precision(truth: Sequence[Page], output: Sequence[Page], masks: bool
     names = sorted({region.label.name for page in truth for region in outlined_regions(page)})
     if not names:
         return AveragePrecision()
-    sizes = [_canvas_size(pair) for pair in zip(truth, output, strict=True)]
+    sizes = [canvas_size(pair) for pair in zip(truth, output, strict=True)]
     with redirect_stdout(io.StringIO()):
         scorer = COCOeval(_as_coco(truth, names, sizes), _as_coco(output, names, sizes), "bbox")
         scorer.params.iouType = "segm" if masks else "bbox"
@@ -60,7 +56,7 @@ def _summary(by_threshold: np.ndarray, per_class: dict[str, AveragePrecision]) -
     return AveragePrecision(ap, ap50, ap75, per_class)
 
 
-def _canvas_size(pages: Sequence[Page]) -> tuple[int, int]:
+def canvas_size(pages: Sequence[Page]) -> tuple[int, int]:
     """The truth's size, or for a file that states none, one that holds every outline."""
     if pages[0].width > 0 and pages[0].height > 0:
         return pages[0].width, pages[0].height
@@ -75,14 +71,15 @@ def _as_coco(pages: Sequence[Page], names: list[str], sizes: list[tuple[int, int
         for region in outlined_regions(page):
             if region.label.name not in names:
                 continue
-            box = region.box
+            box = solid(region.box)
+            outline = region.polygon if box == region.box else box.polygon
             annotations.append(
                 {
                     "id": len(annotations) + 1,  # pycocotools takes 0 for "no match"
                     "image_id": number,
                     "category_id": names.index(region.label.name),
                     "bbox": [float(value) for value in (box.left, box.top, box.width, box.height)],
-                    "segmentation": [[float(value) for point in region.polygon for value in point]],
+                    "segmentation": [[float(value) for point in outline for value in point]],
                     "area": float(box.area),
                     "iscrowd": 0,
                     "score": 1.0 if region.confidence is None else region.confidence,

@@ -92,6 +92,8 @@ class Policy:
     normalize: Callable[[str], str]
     words: Callable[[str], list[str]]
     """Splits normalised text."""
+    level: str = "line"
+    """Whether the text of a PAGE file's lines counts, or that of its regions."""
 
 
 POLICIES = {
@@ -108,6 +110,7 @@ POLICIES = {
             "Ligatures equal their letters. Words follow Unicode's rules and leave out punctuation.",
             _tidy_without_ligatures,
             _unicode_words,
+            level="region",  # as in dinglehopper, whose figures this policy reproduces
         ),
         Policy(
             "search",

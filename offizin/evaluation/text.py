@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass, fields
 
 from rapidfuzz.distance import Levenshtein
 
@@ -33,7 +33,7 @@ class ErrorRates:
     """Words that both texts hold, wherever they stand."""
 
     def __add__(self, other: "ErrorRates") -> "ErrorRates":
-        return ErrorRates(*map(sum, zip(astuple(self), astuple(other), strict=True)))
+        return ErrorRates(*(getattr(self, count.name) + getattr(other, count.name) for count in fields(self)))
 
     @property
     def cer(self) -> float:
