@@ -95,16 +95,17 @@ def build(
     recipe: Annotated[Path | None, typer.Option(help="Derive the faces in this TOML file.")] = None,
     name: Annotated[str | None, typer.Option(help="The traced face's name. Default: the folder's.")] = None,
     base: Annotated[str | None, typer.Option(help="The face that supplies the letters not traced.")] = None,
-    all_styles: Annotated[
-        bool, typer.Option("--all-styles", help="Also the derived bold and italic.")
-    ] = False,
     out: Annotated[Path | None, typer.Option(help="Copy the .ttf files into this folder.")] = None,
+    workers: Annotated[int | None, typer.Option(help="Processes to use. Default: one a core.")] = None,
 ) -> None:
     """Build fonts from recipes, or trace scanned letters and signs into a new face."""
     from offizin.fonts.building import build_fonts
 
-    fonts = build_fonts(faces or (), glyphs, recipe, name, base, all_styles, out)
-    _print_columns([(font.name, f"{len(font.glyphs)} characters", str(font.path)) for font in fonts])
+    fonts = build_fonts(faces or (), glyphs, recipe, name, base, out, workers)
+    if faces or glyphs or recipe:
+        _print_columns([(font.name, f"{len(font.glyphs)} characters", str(font.path)) for font in fonts])
+    else:
+        print(f"The fonts are built, in {out or fonts[0].path.parent}.")
 
 
 def _print_columns(rows: list[tuple[str, ...]]) -> None:

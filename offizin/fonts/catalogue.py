@@ -21,10 +21,8 @@ def list_faces() -> list[Face]:
 
 
 def missing_faces() -> list[str]:
-    """The faces whose font files are not installed."""
-    return [
-        name for name, recipe in (built_in_recipes() | user_recipes()).items() if not _is_installed(recipe)
-    ]
+    """The built-in faces whose font files are not installed."""
+    return [name for name, recipe in built_in_recipes().items() if not _is_installed(recipe)]
 
 
 def find_face(name: str) -> Face:
@@ -32,15 +30,15 @@ def find_face(name: str) -> Face:
 
 
 def fallback_faces(face_name: str) -> list[str]:
-    """The faces to try, in order, for a character that `face_name` lacks. The sign fonts come last."""
+    """The faces to try, in order, for a character that `face_name` lacks."""
     script = find_recipe(face_name).script
     recipes = _installed()
     names = [name for name in _RELATED[script] if name in recipes]
+    # The user's own drawing of a sign goes before ours, and both before a stock font's.
+    names += [name for name, recipe in recipes.items() if recipe.signs or recipe.traced]
+    names.append("order-signs")
     spare = [name for name, recipe in recipes.items() if {"fallback", "user"} & set(recipe.tags)]
-    names += [name for name in spare if recipes[name].script != "signs"]
-    # The user's own drawing of a sign goes before ours.
-    signs = [name for name, recipe in recipes.items() if recipe.script == "signs"]
-    names += sorted(signs, key=lambda name: "user" not in recipes[name].tags)
+    names += sorted(spare, key=lambda name: recipes[name].script == "signs")
     return [name for name in dict.fromkeys(names) if name != face_name]
 
 
@@ -59,9 +57,9 @@ def find_recipe(name: str) -> Recipe:
         known = ", ".join(face.name for face in list_faces())
         raise InputError(f"There is no face named {name!r}. Choose one of: {known}.")
     if not _is_installed(recipe):
+        fix = "Run scripts/fetch-fonts.sh." if name in built_in_recipes() else "Add the face again."
         raise MissingDependencyError(
-            f"The face {name!r} needs the font file {recipe.files['regular']}, which is not installed. "
-            "Run scripts/fetch-fonts.sh."
+            f"The face {name!r} needs the font file {recipe.files['regular']}, which is not installed. {fix}"
         )
     return recipe
 
@@ -80,5 +78,5 @@ def _is_installed(recipe: Recipe) -> bool:
 
 def _face(name: str, recipe: Recipe) -> Face:
     drawn = {"regular", *(style for style, pattern in recipe.files.items() if find_source(pattern))}
-    variants = ("normal",) if recipe.script == "signs" else tuple(VARIANTS)
+    variants = ("normal",) if recipe.script == "signs" or "fallback" in recipe.tags else tuple(VARIANTS)
     return Face(name, recipe.script, recipe.tags, tuple(s for s in STYLES if s in drawn), variants)

@@ -12,6 +12,7 @@ from offizin.fonts.outlines import Outline
 _TWINS = ("IJ", "Il1", "O0", "ÐĐƉ", "ŞȘ", "şș", "ŢȚ", "ţț", "ǝə")
 # More different characters than this in one shape means that the shape is a placeholder.
 _MOST_LOOK_ALIKES = 12
+_MOST_STAND_INS = 3
 _LEAST_INK = 100  # square thousandths of an em; a full stop has about 8,000
 
 
@@ -25,12 +26,15 @@ def find_impostors(
     refused |= {text: "needs right-to-left setting" for text in inked if _runs_leftwards(text)}
     refused = dict(_misnamed(glyph_names)) | refused
     by_shape = defaultdict(list)
-    for text in sorted(inked.keys() - refused.keys()):
+    for text in sorted(inked):
         by_shape[_fingerprint(inked[text])].append(text)
     missing_shape = None if placeholder.shape.is_empty else _fingerprint(placeholder)
     for shape, texts in by_shape.items():
-        is_placeholder = shape == missing_shape or _are_unrelated(texts)
-        refused |= dict.fromkeys(texts, "a placeholder") if is_placeholder else _copies(texts)
+        left = [text for text in texts if text not in refused]
+        # A font without glyph names is given them from its codes, so only an ASCII name proves much.
+        suspects = left if any(map(str.isascii, left)) else texts
+        is_placeholder = shape == missing_shape or _are_unrelated(suspects)
+        refused |= dict.fromkeys(texts, "a placeholder") if is_placeholder else _copies(left)
     return dict(_misshapen(inked)) | refused
 
 
@@ -42,14 +46,12 @@ def _are_unrelated(texts: list[str]) -> bool:
     """Whether characters share a drawing although it cannot be told to show any one of them."""
     letters = {unicodedata.normalize("NFKD", text)[0].upper() for text in texts if len(text) == 1}
     letters = {letter for letter in letters if letter.isascii() and letter.isalnum()}
-    plain = [text for text in texts if len(text) == 1 and text.isascii() and text.isalnum()]
-    if any(letters <= set(twins.upper()) for twins in _TWINS if letters):
+    if letters and any(letters <= set(twins.upper()) for twins in _TWINS):
         return False
-    return (
-        len(texts) > _MOST_LOOK_ALIKES
-        or (len(letters) > 1 and len({t.upper() for t in plain}) != 1)
-        or len(letters) > 3
-    )
+    plain = {text.upper() for text in texts if len(text) == 1 and text.isascii() and text.isalnum()}
+    if len(plain) == 1:  # a plain letter that stands in for a few others is still itself
+        return len(letters) > _MOST_STAND_INS
+    return len(letters) > 1 or len(texts) > _MOST_LOOK_ALIKES
 
 
 def _fingerprint(outline: Outline) -> tuple[int, ...]:
@@ -58,13 +60,13 @@ def _fingerprint(outline: Outline) -> tuple[int, ...]:
     left, bottom, right, top = shape.bounds
     centre = shape.centroid
     measures = (right - left, bottom, top, centre.x - left, centre.y, shape.length, shape.area / 10)
-    return tuple(round(measure + 0.123) for measure in measures)
+    return tuple(round(20 * measure + 0.123) for measure in measures)
 
 
 def _copies(texts: list[str]) -> dict[str, str]:
     """Of characters that share a drawing, the plainest is taken to be the one that it shows."""
     copies: dict[str, str] = {}
-    ordered = sorted(texts, key=lambda text: (len(text), not text.isalnum(), text))
+    ordered = sorted(texts, key=lambda text: (len(text), not text.isalpha(), not text.isalnum(), text))
     for position, text in enumerate(ordered):
         for original in ordered[:position]:
             if not _may_look_alike(original, text):
@@ -75,6 +77,8 @@ def _copies(texts: list[str]) -> dict[str, str]:
 def _may_look_alike(first: str, second: str) -> bool:
     if any(first in twins and second in twins for twins in _TWINS):
         return True
+    if unicodedata.normalize("NFKC", first) == unicodedata.normalize("NFKC", second):
+        return "ſ" not in (first, second)
     if first.isalpha() and second.isalpha():
         same_marks = unicodedata.normalize("NFD", first)[1:] == unicodedata.normalize("NFD", second)[1:]
         return same_marks and _alphabet(first) != _alphabet(second)
@@ -91,19 +95,23 @@ def _misnamed(glyph_names: Mapping[str, str]) -> Iterator[tuple[str, str]]:
         named = toUnicode(name)
         if len(text) > 1 or not named.isalpha() or named in (text, unicodedata.normalize("NFKC", text)):
             continue
-        if text.isascii() and glyph_names.get(named) != name:
-            yield text, f"drawn as {named}"
-        elif (
-            _alphabet(named) == "LATIN"
-            and (text.isascii() or _alphabet(text) == "LATIN")
-            and not _may_look_alike(named, text)
-        ):
+        is_latin = text.isascii() or _alphabet(text) == "LATIN"
+        # Greek A may share the Latin glyph, but a Greek glyph that only an ASCII code reaches is misplaced.
+        is_misplaced = text.isascii() and glyph_names.get(named) != name
+        if is_misplaced or (is_latin and _alphabet(named) == "LATIN" and not _may_look_alike(named, text)):
             yield text, f"drawn as {named}"
 
 
 def _misshapen(outlines: Mapping[str, Outline]) -> Iterator[tuple[str, str]]:
-    """Letters whose height shows that they are something else."""
+    """Characters whose proportions show that they are something else."""
     tops = {text: outline.shape.bounds[3] for text, outline in outlines.items()}
+    for dash in outlines.keys() & set("-‐‑‒–—"):
+        left, bottom, right, top = outlines[dash].shape.bounds
+        if outlines[dash].shape.geom_type != "Polygon" or top - bottom > 1.2 * (right - left):
+            yield dash, "drawn as another mark"
+    for umlaut, vowel in zip("ÄÖÜ", "AOU", strict=True):
+        if {umlaut, vowel} <= tops.keys() and outlines[umlaut].advance > 1.3 * outlines[vowel].advance:
+            yield umlaut, f"drawn as {vowel}e"
     if "n" not in tops or "h" not in tops:
         return
     if tops["h"] < 1.08 * tops["n"]:
@@ -114,5 +122,8 @@ def _misshapen(outlines: Mapping[str, Outline]) -> Iterator[tuple[str, str]]:
         yield "s", "drawn as ſ"
     if tops.get("ſ", halfway) < halfway:
         yield "ſ", "drawn as s"
+    for mark in "!?":
+        if mark in outlines and tops[mark] - outlines[mark].shape.bounds[1] < tops["n"] / 2:
+            yield mark, "drawn as another mark"
     if tops.get("ß", halfway) < halfway:
         yield "ß", "drawn as ss"

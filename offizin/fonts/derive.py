@@ -1,7 +1,8 @@
 """Following a recipe: read the source, compose what is missing, then change weight, width and slant."""
 
 import unicodedata
-from collections.abc import Collection
+from collections.abc import Sequence
+from functools import lru_cache
 from pathlib import Path
 
 from shapely.errors import ShapelyError
@@ -22,25 +23,32 @@ _ITALIC_SLANT = 0.22
 
 
 def derive(
-    recipe: Recipe, source: Path | None, imitate: set[str], variant: Cut, reserved: Collection[str]
+    recipe: Recipe, source: Path | None, imitate: set[str], variant: Cut, reserved: Sequence[str]
 ) -> Draft:
     """`imitate` holds "bold" and "italic" where the source is not so. `reserved` are other faces' signs."""
-    if source is None:
-        draft = Draft({}, space=280) if recipe.traced else draw_order_signs()
-    else:
-        draft, _ = read_draft(
-            source, recipe, lambda character: recipe.keeps(character) and character not in reserved
-        )
-    cuts: list[Cut] = [recipe, variant]
-    if recipe.traced:
-        # The scans show the weight and width as printed, so the recipe's change is for the base alone.
-        draft = _recut(draft, [cuts.pop(0)], 0)
-        _insert_traced(draft, faces_dir() / recipe.traced)
-    if recipe.script != "signs" and "fallback" not in recipe.tags:
-        complete(draft, TEXT_CHARACTERS)
+    modified = source.stat().st_mtime_ns if source else 0
+    draft = _completed(recipe.model_dump_json(), source, modified, tuple(reserved))
+    cuts = [variant] if recipe.traced else [recipe, variant]
     if "bold" in imitate:
         cuts.append(_BOLDER if "bold" in recipe.tags else _BOLD)
     return _recut(draft, cuts, _ITALIC_SLANT if "italic" in imitate else 0)
+
+
+@lru_cache(maxsize=32)
+def _completed(recipe_json: str, source: Path | None, _modified: int, reserved: tuple[str, ...]) -> Draft:
+    """The slow part, which the variants and derived styles of a source share. They must not change it."""
+    recipe = Recipe.model_validate_json(recipe_json)
+    if source is None:
+        draft = Draft({}, space=280) if recipe.traced else draw_order_signs()
+    else:
+        draft, _ = read_draft(source, recipe, lambda text: recipe.keeps(text) and text not in reserved)
+    if recipe.traced:
+        # The scans show the weight and width as printed, so the recipe's change is for the base alone.
+        draft = _recut(draft, [recipe], 0)
+        _insert_traced(draft, faces_dir() / recipe.traced)
+    if recipe.script != "signs" and "fallback" not in recipe.tags:
+        complete(draft, TEXT_CHARACTERS)
+    return draft
 
 
 def _insert_traced(draft: Draft, path: Path) -> None:

@@ -2,14 +2,15 @@
 
 import string
 from collections.abc import Mapping, Sequence
+from functools import cache
 
 import numpy as np
 import shapely
 from scipy.ndimage import gaussian_filter
 
-from offizin.fonts.catalogue import find_recipe, list_faces
 from offizin.fonts.outlines import Outline, Shape
 from offizin.fonts.reading import read_draft
+from offizin.fonts.recipes import built_in_recipes
 from offizin.fonts.sources import find_source
 
 _GRID = (np.arange(24) + 0.5) / 24
@@ -26,16 +27,18 @@ def nearest_face(shapes: Mapping[str, Shape]) -> str:
     return max(scores, key=scores.__getitem__, default=_MODELS[0])
 
 
-def recognised_share(glyphs: Mapping[str, Outline]) -> float:
-    """The share of A to Z and a to z that look more like that letter than like most others."""
-    models = _model_looks()
+def recognised_share(glyphs: Mapping[str, Outline], *alphabets: str) -> float:
+    """The share of the characters that look more like themselves than like most others of their alphabet.
+
+    Guessing would reach about a tenth.
+    """
     verdicts = []
-    for alphabet in (string.ascii_uppercase, string.ascii_lowercase):
-        known = np.array([[model[letter] for letter in alphabet] for model in models.values()])
-        for position, letter in enumerate(alphabet):
-            if letter in glyphs and models:
-                scores = (known @ _look(glyphs[letter].shape)).max(axis=0)
-                verdicts.append((scores > scores[position]).sum() < 3)
+    for alphabet in alphabets if _model_looks() else ():
+        known = np.array([[model[character] for character in alphabet] for model in _model_looks().values()])
+        for position, character in enumerate(alphabet):
+            if character in glyphs:
+                scores = (known @ _look(glyphs[character].shape)).max(axis=0)
+                verdicts.append((scores > scores[position]).sum() < len(alphabet) / 10)
     return float(np.mean(verdicts)) if verdicts else 1.0
 
 
@@ -45,13 +48,13 @@ def most_typical(shapes: Sequence[Shape]) -> Shape:
     return shapes[int((looks @ looks.sum(axis=0)).argmax())]
 
 
+@cache
 def _model_looks() -> dict[str, dict[str, np.ndarray]]:
-    installed = {face.name for face in list_faces()}
     looks = {}
-    for name in (name for name in _MODELS if name in installed):
-        recipe = find_recipe(name)
+    for name in _MODELS:
+        recipe = built_in_recipes()[name]
         if source := find_source(recipe.files["regular"]):
-            draft, _ = read_draft(source, recipe, lambda text: text in string.ascii_letters)
+            draft, _ = read_draft(source, recipe, lambda text: text.isascii() and text.isalnum())
             looks[name] = {letter: _look(outline.shape) for letter, outline in draft.glyphs.items()}
     return looks
 

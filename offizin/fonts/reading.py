@@ -91,9 +91,11 @@ def _read(font: TTFont, recipe: Recipe, wanted: Callable[[str], bool]) -> tuple[
     names |= _ligature_names(font, encoded) if "f" in names else {}
     names = {text: name for text, name in names.items() if text not in recipe.drop and name in glyph_set}
     moved = {text: encoded.get(source, source) for text, source in recipe.glyphs.items()}
-    moved = {text: name for text, name in moved.items() if name in glyph_set and text not in recipe.drop}
+    moved = {text: name for text, name in moved.items() if name in glyph_set}
     # A glyph that the recipe moves is not the character whose place it had.
-    names = {text: name for text, name in names.items() if text not in moved and name not in moved.values()}
+    names = {
+        text: name for text, name in names.items() if text not in recipe.glyphs and name not in moved.values()
+    }
 
     scale = _scale(font, glyph_set, encoded)
     outlines = {text: _outline(glyph_set, name, scale) for text, name in (names | moved).items()}

@@ -14,6 +14,7 @@ from offizin.fonts.repertoire import LIGATURES, TEXT_CHARACTERS, is_printable
 
 Style = Literal["regular", "bold", "italic", "bold-italic"]
 CodePoint = Annotated[int, Field(ge=0x21, le=0x10FFFF)]
+ALL_CODE_POINTS = ((0x21, 0x10FFFF),)
 
 
 def _one_glyph(text: str) -> str:
@@ -64,6 +65,11 @@ class Recipe(Cut):
         if not self.ranges:
             return character in TEXT_CHARACTERS
         return any(first <= ord(character) <= last for first, last in self.ranges)
+
+
+def user_text_tags(script: Script) -> tuple[str, ...]:
+    """The tags by which every built-in style takes up a user's face. The Schematismus asks for "didone"."""
+    return ("text", "didone") if script == "antiqua" else ("text",)
 
 
 @cache

@@ -12,8 +12,8 @@ from PIL import Image, ImageDraw, ImageFont
 
 from offizin.errors import InputError
 from offizin.files import atomic_path
-from offizin.fonts.build import load_font
 from offizin.fonts.catalogue import fallback_faces, find_face, list_faces, list_signs
+from offizin.fonts.loading import load_font
 from offizin.fonts.model import Face, Font, Glyph
 from offizin.fonts.repertoire import code_points, describe
 

@@ -6,13 +6,13 @@ import unicodedata
 from pathlib import Path
 
 from offizin.errors import InputError
-from offizin.fonts.build import load_font
 from offizin.fonts.catalogue import fallback_faces, find_face, find_recipe, list_signs
 from offizin.fonts.crop_names import CropSet, find_crops
 from offizin.fonts.likeness import most_typical, nearest_face
+from offizin.fonts.loading import load_font
 from offizin.fonts.model import Face, Font, Glyph
 from offizin.fonts.outlines import Outline, Shape, move, pack_outlines, spaced, transform
-from offizin.fonts.recipes import Recipe
+from offizin.fonts.recipes import Recipe, user_text_tags
 from offizin.fonts.repertoire import LIGATURES, TEXT_CHARACTERS, code_points
 from offizin.fonts.tracing import trace
 from offizin.fonts.user_faces import choose_name, store_file, store_recipe, user_recipes
@@ -56,7 +56,7 @@ def trace_glyphs(folder: Path, name: str | None = None, base: str | None = None)
 
     outlines = {text: _fitted(shape, _model_glyph(text, base)) for text, shape in shapes.items()}
     changes = {
-        "tags": ("text", "user") if base else ("user",),
+        "tags": (*user_text_tags(recipe.script), "user") if base else ("user",),
         # Bold and italic are derived, so that the traced letters show in them too.
         "files": {style: file for style, file in recipe.files.items() if style == "regular"},
         "signs": signs,

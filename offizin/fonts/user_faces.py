@@ -12,7 +12,8 @@ from offizin.files import data_dir, write_bytes, write_text
 from offizin.fonts.recipes import Recipe, built_in_recipes
 
 FORMAT_VERSION = 1
-_LONGEST_NAME = 32  # a font's PostScript name, which also holds style and variant, may have 63 characters
+# A font's PostScript name, which also holds style and variant, may have 63 characters.
+_LONGEST_NAME = 30
 _NAME = re.compile(rf"[a-z0-9][a-z0-9_-]{{0,{_LONGEST_NAME - 1}}}")
 
 
@@ -31,9 +32,7 @@ def _parse(path: Path, content: bytes) -> Recipe:
     try:
         stored = json.loads(content)
         if stored["version"] != FORMAT_VERSION:
-            raise InputError(
-                f"{path}: has format version {stored['version']}, but this Offizin reads {FORMAT_VERSION}. {fix}"
-            )
+            raise InputError(f"{path}: has format version {stored['version']}, not {FORMAT_VERSION}. {fix}")
         return Recipe(**stored["recipe"])
     except (ValueError, KeyError, TypeError) as error:
         raise InputError(f"{path}: is damaged. {fix}") from error

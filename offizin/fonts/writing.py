@@ -7,21 +7,21 @@ import numpy as np
 import shapely
 from fontTools.fontBuilder import FontBuilder
 from fontTools.ttLib.tables._g_l_y_f import Glyph as TrueTypeGlyph
-from fontTools.ttLib.tables._g_l_y_f import GlyphCoordinates, flagOnCurve
-from fontTools.ttLib.tables.ttProgram import Program
+from fontTools.ttLib.tables._g_l_y_f import flagOnCurve
 
 from offizin.files import write_bytes
 from offizin.fonts.model import UNITS_PER_EM, Font, Glyph
 from offizin.fonts.outlines import Draft, Shape
 
 _ASCENT, _DESCENT = 1000, 300
+_SMALLEST_PART = 20  # square units; cutting and thinning leave such crumbs
 _FIXED_DATE = 3_029_529_600  # 1 January 2000, in seconds since 1904
 
 
 def write_font(draft: Draft, name: str, path: Path) -> Font:
     """Write the file and return its tables."""
     space = round(draft.space)
-    records = {".notdef": TrueTypeGlyph(), "space": TrueTypeGlyph()}
+    records = {".notdef": b"", "space": b""}
     metrics = dict.fromkeys(records, (space, 0))
     encoding = {ord(" "): "space"}
     glyphs: dict[str, Glyph] = {}
@@ -37,7 +37,7 @@ def write_font(draft: Draft, name: str, path: Path) -> Font:
                 len(records), max(round(outline.advance), 1), (left, bottom, right, top)
             )
             glyph_name = "_".join(f"u{ord(character):04X}" for character in text)
-            records[glyph_name] = _record(contours)
+            records[glyph_name] = _record(contours, glyph)
             metrics[glyph_name] = (glyph.advance, left)
             if len(text) == 1:
                 encoding[ord(text)] = glyph_name
@@ -50,41 +50,45 @@ def write_font(draft: Draft, name: str, path: Path) -> Font:
 
 def _contours(shape: Shape) -> list[np.ndarray]:
     """Whole-numbered points, clockwise round ink and anticlockwise round counters."""
+    parts = shapely.get_parts(shape.simplify(0.5))
     contours = []
-    for part in shapely.get_parts(shape.simplify(0.5)):
-        if part.geom_type == "Polygon" and part.area > 20:
-            for position, ring in enumerate(shapely.get_rings(part)):
-                points = np.rint(shapely.get_coordinates(ring)[:-1]).astype(int)
-                contours.append(points[::-1] if ring.is_ccw == (position == 0) else points)
+    for part in parts[shapely.area(parts) > _SMALLEST_PART]:
+        rings = shapely.get_rings(part)
+        for position, (ring, anticlockwise) in enumerate(zip(rings, shapely.is_ccw(rings), strict=True)):
+            points = np.rint(shapely.get_coordinates(ring)[:-1]).astype(int)
+            contours.append(points[::-1] if anticlockwise == (position == 0) else points)
     return contours
 
 
-def _record(contours: list[np.ndarray]) -> TrueTypeGlyph:
-    """Filled in bulk, which is much faster than a pen that takes point after point."""
-    record = TrueTypeGlyph()
-    record.numberOfContours = len(contours)
-    record.endPtsOfContours = (np.cumsum([len(contour) for contour in contours]) - 1).tolist()
-    record.coordinates = GlyphCoordinates(np.vstack(contours).tolist())
-    record.flags = bytearray([flagOnCurve]) * len(record.coordinates)
-    record.program = Program()
-    record.program.fromBytecode(b"")
-    return record
+def _record(contours: list[np.ndarray], glyph: Glyph) -> bytes:
+    """A glyph's entry in the glyf table. Letting fontTools pack each point would double the build time."""
+    ends = np.cumsum([len(contour) for contour in contours]) - 1
+    steps = np.diff(np.vstack(contours), axis=0, prepend=0)
+    header = np.array([len(contours), *glyph.bounds, *ends, 0], dtype=">i2")  # 0 bytes of hinting
+    record = header.tobytes() + bytes([flagOnCurve]) * len(steps) + steps.T.astype(">i2").tobytes()
+    return record + bytes(-len(record) % 4)
 
 
 def _assemble(
-    font: Font,
-    records: dict[str, TrueTypeGlyph],
-    metrics: dict[str, tuple[int, int]],
-    encoding: dict[int, str],
+    font: Font, records: dict[str, bytes], metrics: dict[str, tuple[int, int]], encoding: dict[int, str]
 ) -> bytes:
     builder = FontBuilder(UNITS_PER_EM, isTTF=True)
-    builder.font.recalcTimestamp = False
-    builder.updateHead(created=_FIXED_DATE, modified=_FIXED_DATE)
+    builder.font.recalcTimestamp = builder.font.recalcBBoxes = False
+    boxes = np.array([(0, 0, 0, 0), *(glyph.bounds for glyph in (font.glyphs | font.ligatures).values())])
+    (left, bottom), (right, top) = boxes[:, :2].min(axis=0).tolist(), boxes[:, 2:].max(axis=0).tolist()
+    builder.updateHead(
+        created=_FIXED_DATE, modified=_FIXED_DATE, xMin=left, yMin=bottom, xMax=right, yMax=top
+    )
     builder.setupGlyphOrder(list(records))
     builder.setupCharacterMap(encoding)
-    builder.setupGlyf(records, calcGlyphBounds=False)
+    builder.setupGlyf({name: TrueTypeGlyph() for name in records}, calcGlyphBounds=False)
+    builder.font["glyf"].glyphs = {name: TrueTypeGlyph(record) for name, record in records.items()}
+    # Readers size their buffers by these, so upper limits will do. A point takes five bytes.
+    builder.font["maxp"].maxPoints = max(map(len, records.values())) // 5
+    builder.font["maxp"].maxContours = max(int.from_bytes(record[:2]) for record in records.values())
     builder.setupHorizontalMetrics(metrics)
-    builder.setupHorizontalHeader(ascent=_ASCENT, descent=-_DESCENT)
+    widest = max(advance for advance, _ in metrics.values())
+    builder.setupHorizontalHeader(ascent=_ASCENT, descent=-_DESCENT, advanceWidthMax=widest, xMaxExtent=right)
     family = f"Offizin-{font.name}"
     builder.setupNameTable(
         {"familyName": family, "styleName": "Regular", "fullName": family, "psName": family}

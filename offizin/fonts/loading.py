@@ -5,12 +5,13 @@ import json
 import unicodedata
 from functools import lru_cache
 from pathlib import Path
+from typing import NamedTuple
 
 from offizin.errors import InputError
 from offizin.files import cache_dir, write_text
 from offizin.fonts.catalogue import find_recipe, list_signs
 from offizin.fonts.model import STYLES, UNITS_PER_EM, Font, Glyph
-from offizin.fonts.recipes import VARIANTS, Recipe
+from offizin.fonts.recipes import VARIANTS, Cut, Recipe
 from offizin.fonts.sources import find_source
 
 # Raise this when the same recipe would give another font, so that caches are filled anew.
@@ -24,51 +25,69 @@ _NEAREST_STYLES = {
 }
 
 
+class _Plan(NamedTuple):
+    name: str
+    path: Path
+    recipe: Recipe
+    source: Path | None
+    imitate: set[str]
+    variant: Cut
+    reserved: list[str]
+
+
 def load_font(face_name: str, style: str = "regular", variant: str = "normal") -> Font:
-    """A face in any style and variant; what its designer did not draw is derived. Signs have one form only."""
+    """A face in any style and variant. What its designer did not draw is derived; signs have one form."""
+    plan = _plan(face_name, style, variant)
+    if font := _from_cache(plan):
+        return font
+    # Imported late, because fontTools takes longer to import than a cached font takes to load.
+    from offizin.fonts.derive import derive
+    from offizin.fonts.writing import write_font
+
+    # Processes that build at once write the same bytes, each atomically, so no lock is needed.
+    draft = derive(plan.recipe, plan.source, plan.imitate, plan.variant, plan.reserved)
+    font = write_font(draft, plan.name, plan.path)
+    _write_tables(font)
+    return font
+
+
+def is_built(face_name: str, style: str, variant: str) -> bool:
+    return _from_cache(_plan(face_name, style, variant)) is not None
+
+
+def _plan(face_name: str, style: str, variant: str) -> _Plan:
     if style not in STYLES:
         raise InputError(f"There is no font style {style!r}. Choose one of: {', '.join(STYLES)}.")
     if variant not in VARIANTS:
         raise InputError(f"There is no font variant {variant!r}. Choose one of: {', '.join(VARIANTS)}.")
     recipe = find_recipe(face_name)
     if recipe.script == "signs":
-        style, variant = "regular", "normal"
+        style = "regular"
+    if recipe.script == "signs" or "fallback" in recipe.tags:
+        variant = "normal"
     source, source_style = _nearest_source(recipe, style)
     imitate = set(style.split("-")) - set(source_style.split("-")) - {"regular"}
+    cut, reserved = VARIANTS[variant], _reserved_signs(recipe)
 
     name = f"{face_name}-{style}" + ("" if variant == "normal" else f"-{variant}")
-    reserved = _reserved_signs(recipe)
-    inputs = (
-        CACHE_VERSION,
-        recipe.model_dump_json(),
-        VARIANTS[variant],
-        sorted(imitate),
-        reserved,
-        _digest(source),
-    )
+    inputs = (CACHE_VERSION, recipe.model_dump_json(), cut, sorted(imitate), reserved, _digest(source))
     path = cache_dir() / "fonts" / f"{name}-{hashlib.sha256(repr(inputs).encode()).hexdigest()[:12]}.ttf"
-    try:
-        return _read_tables(name, path, path.stat().st_size)
-    except (OSError, ValueError, KeyError, TypeError):
-        # Imported late, because fontTools takes longer to import than a cached font takes to load.
-        from offizin.fonts.derive import derive
-        from offizin.fonts.writing import write_font
+    return _Plan(name, path, recipe, source, imitate, cut, reserved)
 
-        # Processes that build at once write the same bytes, each atomically, so no lock is needed.
-        font = write_font(derive(recipe, source, imitate, VARIANTS[variant], reserved), name, path)
-        _write_tables(font)
-        return font
+
+def _from_cache(plan: _Plan) -> Font | None:
+    try:
+        return _read_tables(plan.name, plan.path, plan.path.stat().st_size)
+    except (OSError, ValueError, KeyError, TypeError):
+        return None
 
 
 def _reserved_signs(recipe: Recipe) -> list[str]:
-    """Signs that this face must leave to their own font.
-
-    A fallback face would hide them, and in any face a private code point would show something else.
-    """
+    """The private code points of other faces' signs. An added font would show something else there."""
     if not recipe.ranges:
         return []
-    signs = [c for c, _ in list_signs() if len(c) == 1 and recipe.keeps(c) and c not in recipe.signs]
-    return signs if "fallback" in recipe.tags else [c for c in signs if unicodedata.category(c) == "Co"]
+    private = [c for c, _ in list_signs() if len(c) == 1 and unicodedata.category(c) == "Co"]
+    return [character for character in private if recipe.keeps(character) and character not in recipe.signs]
 
 
 def _nearest_source(recipe: Recipe, style: str) -> tuple[Path | None, str]:
