@@ -13,6 +13,7 @@ from offizin.page import Page, Region, RegionClass
 
 _ANY_OTHER = "*"
 _FILE_SUFFIXES = (".txt", ".csv", ".tsv", ".json", ".toml", ".yaml", ".yml")
+_HEADERS = ("old/new", "from/to", "source/target")
 _NAME = r"""\s*(?:"([^"]*)"|'([^']*)'|([^"=,;\t]*?))\s*"""
 _RULE = re.compile(rf"{_NAME}(?:->|[=,;\t]|:\s|:$){_NAME}[,;\t]*")
 
@@ -70,7 +71,7 @@ def load_class_map(source: ClassMap | Mapping[str, str] | Path | str) -> ClassMa
 
 def _parse_rules(rows: list[str], source: Path | str, unit: str) -> list[tuple[str, str]]:
     rules = []
-    for number, row in enumerate(rows, 1):
+    for number, row in enumerate((row.replace("\xa0", " ") for row in rows), 1):
         if not row.strip(" ,;\t") or row.lstrip().startswith(("#", "sep=")):
             continue
         match = _RULE.fullmatch(row)
@@ -78,7 +79,7 @@ def _parse_rules(rows: list[str], source: Path | str, unit: str) -> list[tuple[s
             raise InputError(f"{source}: {unit} {number}, {row.strip()!r}, is no rule. Write old=new.")
         parts = match.groups("")
         rules.append(("".join(parts[:3]), "".join(parts[3:])))
-    return rules
+    return rules[1:] if rules and "/".join(rules[0]).lower() in _HEADERS else rules
 
 
 def _checked(rules: Iterable[tuple[str, object]], source: Path | str) -> ClassMap:

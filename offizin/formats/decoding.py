@@ -96,7 +96,7 @@ def _rate(text: str) -> float:
 
 
 def _rate_character(context: str) -> int:
-    earlier, before, character, after = context
+    earlier, before, character, after = tuple(context)
     if not any(neighbour.isascii() for neighbour in (earlier, before, after)):
         return 0  # whole words of such characters are another alphabet
     if character in _LETTER_WEIGHTS:

@@ -33,7 +33,7 @@ def count_pages(path: Source) -> int:
 def render_pages(path: Source, dpi: float | None = None) -> Iterator[Image]:
     """Yield one page at a time, at `dpi` or else at the resolution of the scan that it shows."""
     with _opened(path) as document:
-        for page in document:
+        for page in document.pages():
             yield _render(path, page, dpi)
 
 
@@ -131,7 +131,7 @@ def _masked_widths(page: pymupdf.Page) -> dict[tuple[int, int], int]:
     """By the size of each image, the width of its mask: layered scans keep their sharp text there."""
     widths = {}
     for _, mask, width, height, *_ in page.get_images():
-        kind, mask_width = page.parent.xref_get_key(mask, "Width") if mask else (None, None)
+        kind, mask_width = page.parent.xref_get_key(mask, "Width") if mask else ("null", "")
         if kind == "int":
             widths[width, height] = max(width, int(mask_width))
     return widths

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable
+from typing import TypeAlias
 
 from lxml import etree
 
@@ -12,7 +13,7 @@ from offizin.formats.notes import Notes
 from offizin.formats.stored_files import StoredFile
 from offizin.page import Page
 
-Element = etree._Element
+Element: TypeAlias = etree._Element
 
 DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>'
 

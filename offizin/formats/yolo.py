@@ -80,7 +80,7 @@ def read_names(file: StoredFile | None) -> list[str]:
     if file is None:
         return []
     text = read_text(file)
-    if file.path.suffix not in (".yaml", ".yml"):
+    if file.path.suffix.lower() not in (".yaml", ".yml"):
         return [row.strip() for row in text.split("\n") if row.strip()]
     import yaml
 

@@ -107,7 +107,7 @@ def test_a_star_stands_for_every_other_class(page):
     [
         "# classes\r\nH 1 = Überschrift\r\nnoise =\r\n",
         '"H 1";"Überschrift"\n;\nnoise;\n',
-        "H 1\tÜberschrift\nnoise\t\n",
+        "From\tTo\nH\xa01\tÜberschrift\nnoise\t\n",
         "H 1: Überschrift\nnoise:\n",
         '{"H 1": "Überschrift", "noise": null}',
     ],

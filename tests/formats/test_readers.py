@@ -146,6 +146,19 @@ def test_alto_units_follow_the_image(read):
     assert repairs == ""
 
 
+def test_alto_follows_its_reading_order(read):
+    blocks = "".join(
+        f'<TextBlock ID="{name}"><TextLine ID="{name}1"><String CONTENT="{name}"/></TextLine></TextBlock>'
+        for name in "abc"
+    )
+    page, repairs = read(
+        '<alto><ReadingOrder><OrderedGroup><ElementRef REF="c"/><ElementRef REF="b1"/></OrderedGroup>'
+        f"</ReadingOrder><Layout><Page><PrintSpace>{blocks}</PrintSpace></Page></Layout></alto>"
+    )
+    assert page.text.split() == ["c", "b", "a"]
+    assert "left out" in repairs
+
+
 def test_alto_hyphens_belong_to_their_word(read):
     strings = '<String CONTENT="das" WC="0.5"/><SP/><String CONTENT="Rat" WC="100"/><HYP CONTENT="⸗"/>'
     [line] = read(alto("pixel", 10, strings))[0].lines()

@@ -52,7 +52,7 @@ def read_alto(path: Source, notes: Notes | None = None, size: tuple[int, int] | 
         if unit != "pixel" and unit not in _UNITS_PER_INCH:
             raise InputError(f"{file}: the unit {unit!r} is unknown. Use pixel, mm10 or inch1200.")
         for element, what in _DROPPED_ELEMENTS.items():
-            notes.drop(what, sum(1 for _ in root.iter("{*}" + element)))
+            notes.drop(what, len(root.findall(".//{*}" + element)))
         reader = _Reader(root, notes)
         return [_in_pixels(reader.read_page(element), unit, size, notes) for element in elements]
 
@@ -99,8 +99,9 @@ class _Reader:
             return
 
         def rank_of(region: Region) -> int:
-            parts = [part for nested in region.walk() for part in (nested, *nested.lines)]
-            return min(ranks.get(part.id, len(ranks)) for part in parts)
+            ids = [part.id for part in region.walk()]
+            ids += [line.id for part in region.walk() for line in part.lines]
+            return min(ranks.get(name, len(ranks)) for name in ids)
 
         regions.sort(key=rank_of)
         for region in regions:
