@@ -1,3 +1,88 @@
+"""`offizin detector`."""
+
+from pathlib import Path
+from typing import Annotated
+
 import typer
 
-app = typer.Typer(no_args_is_help=True)
+app = typer.Typer(no_args_is_help=True, help="Train the network that finds a page's regions.")
+
+_LABELS = "Labels"
+_MACHINE = "Machine"
+
+
+@app.command()
+def train(
+    data: Annotated[list[Path], typer.Argument(help="Folders or archives of labelled pages.")],
+    out: Annotated[Path, typer.Option(help="The model's folder. An interrupted run in it is resumed.")],
+    arch: Annotated[str | None, typer.Option(help="The architecture: faster-rcnn.")] = None,
+    preset: Annotated[
+        str | None, typer.Option(help="compact (default), or paper, which needs a GPU.")
+    ] = None,
+    from_model: Annotated[
+        str | None,
+        typer.Option(
+            "--from", metavar="MODEL", help="Fine-tune this model folder, or `default`, the shipped one."
+        ),
+    ] = None,
+    minutes: Annotated[float | None, typer.Option(help="Time budget, loading included.")] = None,
+    steps: Annotated[int | None, typer.Option(min=1, help="Budget in steps, for repeatable runs.")] = None,
+    learning_rate: Annotated[float | None, typer.Option(help="The peak rate, if not the preset's.")] = None,
+    download: Annotated[
+        bool,
+        typer.Option(help="Without --from, fetch ImageNet weights from Hugging Face, or start at random."),
+    ] = True,
+    seed: Annotated[int, typer.Option(min=0, max=2**63 - 1, help="Seed of the weights and the crops.")] = 0,
+    class_map: Annotated[
+        str | None,
+        typer.Option(
+            help="Rename, merge or remove classes: 'H1=heading,noise=', or a file.", rich_help_panel=_LABELS
+        ),
+    ] = None,
+    keep_classes: Annotated[
+        bool,
+        typer.Option(
+            "--keep-classes", help="With --from, keep classes that the data lacks.", rich_help_panel=_LABELS
+        ),
+    ] = False,
+    vague: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="[SET:]CLASS",
+            help="A class that stands for any class of its kind.",
+            rich_help_panel=_LABELS,
+        ),
+    ] = None,
+    partial: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="SET", help="A data set that labels only part of each page.", rich_help_panel=_LABELS
+        ),
+    ] = None,
+    device: Annotated[
+        str, typer.Option(help="auto, cpu, cuda or cuda:N.", rich_help_panel=_MACHINE)
+    ] = "auto",
+    precision: Annotated[str, typer.Option(help="auto, bf16 or fp32.", rich_help_panel=_MACHINE)] = "auto",
+) -> None:
+    """Train a layout detector on labelled pages, or fine-tune one."""
+    from offizin.detector import train_detector
+
+    folder = train_detector(
+        data,
+        out,
+        arch=arch,
+        preset=preset,
+        from_model=from_model,
+        minutes=minutes,
+        steps=steps,
+        learning_rate=learning_rate,
+        class_map=class_map,
+        keep_classes=keep_classes,
+        vague=vague or (),
+        partial=partial or (),
+        download=download,
+        seed=seed,
+        device=device,
+        precision=precision,
+    )
+    print(f"The model is in {folder}. Use it with: offizin read SCANS --out TEXT --detector {folder}")

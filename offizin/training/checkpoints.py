@@ -1,6 +1,8 @@
 """The state of a run in one safetensors file, so that resuming never opens a pickle."""
 
 import json
+import logging
+import math
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
@@ -12,6 +14,10 @@ from safetensors import SafetensorError, safe_open
 
 from offizin import files
 from offizin.errors import InputError
+from offizin.training.budget import Budget
+from offizin.training.model_folder import DESCRIPTION_FILE
+
+log = logging.getLogger(__name__)
 
 CHECKPOINT_FILE = "checkpoint.safetensors"
 _VERSION = 1
@@ -23,6 +29,8 @@ class RunState:
 
     settings: dict[str, Any]
     """What must be the same for a run to be continued."""
+    plan: dict[str, Any] = field(default_factory=dict)
+    """What the trainer worked out in the first sitting and needs again, such as its classes."""
     step: int = 0
     seconds: float = 0.0
     finished_budget: list[float | None] | None = None
@@ -48,7 +56,11 @@ def read_state(folder: Path, settings: Mapping[str, Any]) -> RunState:
     """The state of the run in the folder, or a fresh one. Refuses a run with other settings."""
     path = folder / CHECKPOINT_FILE
     wanted = json.loads(json.dumps(settings, default=str))
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder}: is a file. Give --out a folder.")
     if not path.exists():
+        if (folder / DESCRIPTION_FILE).exists():
+            raise InputError(f"{folder}: already holds a model. Choose another --out, or delete the folder.")
         return RunState(wanted)
     try:
         with safe_open(path, "pt") as checkpoint:
@@ -67,6 +79,17 @@ def read_state(folder: Path, settings: Mapping[str, Any]) -> RunState:
             "Choose another --out, or delete the folder."
         )
     return state
+
+
+def already_done(folder: Path, state: RunState, budget: Budget) -> bool:
+    """Whether the run has used up a budget as large as this one. Tells the user if so."""
+    if not state.finished_budget:
+        return False
+    seconds, steps = (math.inf if limit is None else limit for limit in state.finished_budget)
+    if budget.seconds > seconds or (budget.steps or math.inf) > steps:
+        return False
+    log.info("%s: this run is finished. Give it more --minutes to continue it.", folder)
+    return True
 
 
 def restore_network(folder: Path, network: torch.nn.Module) -> None:

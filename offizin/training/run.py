@@ -14,13 +14,12 @@ import torch
 from lightning.pytorch.plugins.environments import LightningEnvironment
 
 from offizin import files
-from offizin.errors import InputError, OffizinError
+from offizin.errors import OffizinError
 from offizin.progress import progress_bar
 from offizin.training import checkpoints
 from offizin.training.budget import Budget, rate_factor
 from offizin.training.checkpoints import RunState
 from offizin.training.devices import choose_device, uses_bf16
-from offizin.training.model_folder import DESCRIPTION_FILE
 from offizin.training.task import Task
 
 log = logging.getLogger(__name__)
@@ -37,6 +36,7 @@ def run_training(
     budget: Budget,
     settings: Mapping[str, Any],
     *,
+    plan: Mapping[str, Any] | None = None,
     seed: int = 0,
     device: str = "auto",
     precision: str = "auto",
@@ -53,10 +53,13 @@ def run_training(
         raise ValueError("A budget needs minutes or steps.")
     place = choose_device(device)
     bf16 = uses_bf16(place, precision)
-    state = _open_run(task, out, {**settings, "seed": seed})
-    if state.finished_budget and not _exceeds(budget, state.finished_budget):
-        log.info("%s: this run is finished. Give it more --minutes to continue it.", out)
+    state = checkpoints.read_state(out, {**settings, "seed": seed})
+    if (out / checkpoints.CHECKPOINT_FILE).exists():
+        checkpoints.restore_network(out, task.network)
+    if checkpoints.already_done(out, state, budget):
         return state
+    files.remove_partial_files(out)
+    state.plan = dict(plan or {})
     if state.step:
         log.info("Resuming at step %d, after %.1f minutes.", state.step, state.seconds / 60)
     state.finished_budget = None
@@ -77,23 +80,6 @@ def run_training(
         run = _Run(task, out, budget, state, advance, validations, validate_first, patience)
         trainer.fit(run.train(), train_dataloaders=_endless(task, rng))
     return state
-
-
-def _open_run(task: Task, out: Path, settings: Mapping[str, Any]) -> RunState:
-    if out.exists() and not out.is_dir():
-        raise InputError(f"{out}: is a file. Give --out a folder.")
-    state = checkpoints.read_state(out, settings)
-    if (out / checkpoints.CHECKPOINT_FILE).exists():
-        checkpoints.restore_network(out, task.network)
-    elif (out / DESCRIPTION_FILE).exists():
-        raise InputError(f"{out}: already holds a model. Choose another --out, or delete the folder.")
-    files.remove_partial_files(out)
-    return state
-
-
-def _exceeds(budget: Budget, used: list[float | None]) -> bool:
-    seconds, steps = (math.inf if limit is None else limit for limit in used)
-    return budget.seconds > seconds or (budget.steps or math.inf) > steps
 
 
 def _endless(task: Task, rng: np.random.Generator) -> Iterator[Any]:

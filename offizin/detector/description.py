@@ -1,0 +1,70 @@
+"""A detector's `model.json`: all that is needed to rebuild its network and to read its output."""
+
+from pathlib import Path
+from typing import Any, Self
+
+import torch
+from pydantic import BaseModel, ConfigDict, Field, PositiveFloat, ValidationError, model_validator
+
+from offizin.detector.presets import PRESETS, Preset
+from offizin.errors import InputError
+from offizin.page import RegionClass
+from offizin.training import model_folder
+
+SHIPPED_MODEL = Path(__file__).parents[1] / "models" / "detector"
+_KIND = "detector"
+_VERSION = 1
+
+
+class Description(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+    arch: str
+    preset: str
+    classes: list[RegionClass] = Field(min_length=1)
+    schemes: list[list[str]]
+    """Classes that were seen together. Each page takes all its classes from one scheme."""
+    containers: list[str]
+    """Classes that hold other regions."""
+    anchors: list[list[tuple[PositiveFloat, PositiveFloat]]]
+    """Widths and heights, for each level of the feature pyramid."""
+    training: list[dict[str, Any]] = []
+    """The runs that made the weights, oldest first."""
+
+    @property
+    def settings(self) -> Preset:
+        return PRESETS[self.arch, self.preset]
+
+    @property
+    def names(self) -> list[str]:
+        return [label.name for label in self.classes]
+
+    @model_validator(mode="after")
+    def _fits_its_preset(self) -> Self:
+        if (self.arch, self.preset) not in PRESETS:
+            raise ValueError(f"this release has no network '{self.arch}' with the preset '{self.preset}'")
+        expected = [self.settings.anchors_per_level] * len(self.settings.strides)
+        if [len(level) for level in self.anchors] != expected:
+            raise ValueError("the anchors do not fit the preset")
+        return self
+
+
+def model_path(model: Path | str | None) -> Path:
+    """None and `default` name the shipped model."""
+    return SHIPPED_MODEL if model is None or str(model) == "default" else Path(model)
+
+
+def read_description(folder: Path) -> Description:
+    try:
+        return Description(**model_folder.read_description(folder, _KIND, _VERSION))
+    except ValidationError as error:
+        fault = error.errors()[0]
+        place = ".".join(map(str, fault["loc"])) or "content"
+        raise InputError(
+            f"{folder / model_folder.DESCRIPTION_FILE}: {place}: {fault['msg']}. "
+            "Copy the model folder again, or update Offizin."
+        ) from None
+
+
+def save_detector(folder: Path, description: Description, network: torch.nn.Module) -> None:
+    model_folder.save_model(folder, _KIND, _VERSION, description.model_dump(mode="json"), network, half=True)

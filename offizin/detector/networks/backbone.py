@@ -1,0 +1,111 @@
+"""The compact preset's features: four blocks of ResNet-18, a light tail that sees far, and a pyramid."""
+
+from collections import OrderedDict
+from collections.abc import Mapping
+
+import torch
+from torch import Tensor, nn
+from torchvision.ops import Conv2dNormActivation, FeaturePyramidNetwork
+
+CHANNELS = 64
+_TAIL_CHANNELS = 128
+_SHRINKING = 4
+
+
+class _FoldedConv(nn.Module):
+    """A convolution and a batch norm with fixed statistics, computed as one convolution.
+
+    A single page is too small a batch for statistics, and the norm's pass over the image is saved.
+    """
+
+    def __init__(self, inputs: int, outputs: int, size: int, stride: int = 1, gain: float = 1.0) -> None:
+        super().__init__()
+        self.conv = nn.Conv2d(inputs, outputs, size, stride, size // 2, bias=False)
+        self.norm = nn.BatchNorm2d(outputs)
+        nn.init.kaiming_normal_(self.conv.weight, nonlinearity="relu")
+        nn.init.constant_(self.norm.weight, gain)
+
+    def forward(self, maps: Tensor) -> Tensor:
+        conv, norm = self.conv, self.norm
+        assert norm.running_mean is not None and norm.running_var is not None
+        scale = norm.weight * torch.rsqrt(norm.running_var + norm.eps)
+        weight, bias = conv.weight * scale[:, None, None, None], norm.bias - norm.running_mean * scale
+        return nn.functional.conv2d(maps, weight, bias, conv.stride, conv.padding)
+
+    def load(self, weights: Mapping[str, Tensor], conv: str, norm: str) -> None:
+        self.conv.load_state_dict({"weight": weights[f"{conv}.weight"]})
+        self.norm.load_state_dict({name: weights[f"{norm}.{name}"] for name in self.norm.state_dict()})
+        # The same function from smaller numbers, which the learning rate of the new layers can move.
+        state = self.state_dict()
+        state["conv.weight"] /= _SHRINKING
+        state["norm.running_mean"] /= _SHRINKING
+        state["norm.running_var"] /= _SHRINKING**2
+
+
+class _Block(nn.Module):
+    def __init__(self, inputs: int, outputs: int) -> None:
+        super().__init__()
+        stride = outputs // inputs
+        self.first = _FoldedConv(inputs, outputs, 3, stride)
+        self.second = _FoldedConv(outputs, outputs, 3, gain=0.2)
+        self.shortcut = _FoldedConv(inputs, outputs, 1, stride) if stride > 1 else None
+
+    def forward(self, maps: Tensor) -> Tensor:
+        change = self.second(self.first(maps).relu_())
+        return change.add_(self.shortcut(maps) if self.shortcut else maps).relu_()
+
+    def load(self, weights: Mapping[str, Tensor], name: str) -> None:
+        self.first.load(weights, f"{name}.conv1", f"{name}.bn1")
+        self.second.load(weights, f"{name}.conv2", f"{name}.bn2")
+        if self.shortcut:
+            self.shortcut.load(weights, f"{name}.downsample.0", f"{name}.downsample.1")
+
+
+class _Tail(nn.Module):
+    """Stands in for ResNet's last stage, with a tenth of its weights and a view of a whole column."""
+
+    def __init__(self, inputs: int) -> None:
+        super().__init__()
+        self.reduce = _normed_conv(inputs, stride=2)
+        self.widen = nn.ModuleList(_normed_conv(_TAIL_CHANNELS, dilation=step) for step in (1, 2, 4, 8))
+
+    def forward(self, maps: Tensor) -> Tensor:
+        maps = self.reduce(maps)
+        for layer in self.widen:
+            maps = maps + layer(maps)
+        return maps
+
+
+def _normed_conv(inputs: int, stride: int = 1, dilation: int = 1) -> nn.Module:
+    return Conv2dNormActivation(
+        inputs, _TAIL_CHANNELS, stride=stride, dilation=dilation, norm_layer=lambda n: nn.GroupNorm(8, n)
+    )
+
+
+class CompactBackbone(nn.Module):
+    out_channels = CHANNELS
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.stem = _FoldedConv(1, 64, 7, stride=2)
+        self.layer1 = nn.Sequential(_Block(64, 64))
+        self.layer2 = nn.Sequential(_Block(64, 128), _Block(128, 128))
+        self.layer3 = nn.Sequential(_Block(128, 256))
+        self.tail = _Tail(256)
+        self.pyramid = FeaturePyramidNetwork([128, 256, _TAIL_CHANNELS], CHANNELS)
+
+    def forward(self, images: Tensor) -> dict[str, Tensor]:
+        early = nn.functional.max_pool2d(self.stem(images), 3, stride=2, padding=1).relu_()
+        fine = self.layer2(self.layer1(early))
+        middle = self.layer3(fine)
+        return self.pyramid(OrderedDict(fine=fine, middle=middle, coarse=self.tail(middle)))
+
+    def load_imagenet(self, weights: Mapping[str, Tensor]) -> None:
+        self.stem.load(weights, "conv1", "bn1")
+        for name, module in self.named_modules():
+            if isinstance(module, _Block):
+                module.load(weights, name)
+
+    def freeze_early_layers(self) -> None:
+        self.stem.requires_grad_(False)
+        self.layer1.requires_grad_(False)

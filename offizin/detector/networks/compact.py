@@ -1,0 +1,114 @@
+"""Faster R-CNN for CPUs: torchvision's two stages, slimmed, with losses that teach more in each step."""
+
+from collections.abc import Mapping
+
+import torch
+from torch import Tensor, nn
+from torchvision.ops import batched_nms, box_iou, clip_boxes_to_image
+
+from offizin.detector.description import Description
+from offizin.detector.networks.backbone import CHANNELS, CompactBackbone
+from offizin.detector.networks.heads import BoxHead, EdgeHead, sizes_of
+from offizin.detector.networks.interface import LEAST_SCORE, MOST_DETECTIONS, Findings, Network, Target
+from offizin.detector.networks.proposals import ProposalNetwork
+from offizin.detector.networks.rcnn import FittedAnchors, full_precision, run_backbone
+
+_SAMPLED_PROPOSALS = 64
+_SAMPLED_TRUTHS = 32
+# A box's score is taught to rise from 0 to 1 over these IoUs, so that the best-placed box wins.
+_WORTHLESS_IOU, _PERFECT_IOU = 0.45, 0.85
+_SAME_REGION_IOU = 0.45
+_DELTA_UNIT = 0.1
+
+
+class CompactRcnn(Network):
+    is_container: Tensor
+
+    def __init__(self, description: Description) -> None:
+        super().__init__()
+        self.backbone = CompactBackbone().to(memory_format=torch.channels_last)  # type: ignore[call-overload]
+        self.rpn = ProposalNetwork(FittedAnchors(description.anchors), CHANNELS)
+        self.box_head = BoxHead(CHANNELS, len(description.classes))
+        self.edge_head = EdgeHead(CHANNELS)
+        containers = torch.tensor([name in description.containers for name in description.names])
+        self.register_buffer("is_container", containers, persistent=False)
+
+    def loss(self, images: Tensor, targets: list[Target]) -> Tensor:
+        batch, features = run_backbone(self.backbone, images)
+        with full_precision(images):
+            proposals, losses = self.rpn(batch, features, targets)
+            second_stage = [
+                self._second_stage_loss(maps[None].contiguous(), boxes, target)
+                for maps, boxes, target in zip(features["fine"], proposals, targets, strict=True)
+            ]
+            return sum(losses.values()) + torch.stack(second_stage).mean()
+
+    def _second_stage_loss(self, maps: Tensor, proposals: Tensor, target: Target) -> Tensor:
+        truth, allowed = target["boxes"], target["classes"]
+        likely = 1 / (torch.arange(len(proposals), device=maps.device) + 2.0 * len(truth) + 8)
+        boxes = proposals[_draw(likely, _SAMPLED_PROPOSALS)]
+        if not len(truth):
+            return nn.functional.softplus(self.box_head(maps, boxes)[0]).sum() / _SAMPLED_PROPOSALS
+        # Rare classes are drawn more often than their share of the page.
+        rarity = 1 / (allowed * allowed.sum(dim=0)).amax(dim=1).sqrt()
+        examples = truth[torch.multinomial(rarity, _SAMPLED_TRUTHS, replacement=True)]
+        sizes = sizes_of(examples).repeat(1, 2)
+        boxes = torch.cat([boxes, examples + 0.08 * sizes * torch.randn_like(examples).clamp(-2, 2)])
+        iou, owner = box_iou(boxes, truth).max(dim=1)
+        scores, deltas, classes = self.box_head(maps, boxes)
+
+        worth = ((iou - _WORTHLESS_IOU) / (_PERFECT_IOU - _WORTHLESS_IOU)).clamp(0, 1)
+        score_loss = nn.functional.binary_cross_entropy_with_logits(scores, worth)
+        near = iou >= _WORTHLESS_IOU
+        # A page with a handful of regions should not pull as hard as a full one.
+        count = near.sum().clamp(min=_SAMPLED_TRUTHS)
+        misplaced = (_corrected(boxes, deltas) - truth[owner]) / sizes_of(boxes).repeat(1, 2)
+        box_loss = misplaced[near].abs().sum() / count
+        right_class = classes.log_softmax(dim=1).masked_fill(~allowed[owner], -1e4).logsumexp(dim=1)
+        class_loss = -right_class[near].sum() / count
+
+        reach = self.edge_head.reach(examples)
+        shifts = (0.35 * torch.randn_like(examples)).clamp(-0.8, 0.8) * torch.minimum(reach, sizes / 2)
+        edge_loss = ((self.edge_head(maps, examples + shifts) - examples).abs() / reach).mean()
+        return 2 * score_loss + 2 * box_loss + class_loss + 4 * edge_loss
+
+    def find(self, image: Tensor) -> Findings:
+        batch, features = run_backbone(self.backbone, image)
+        with full_precision(image):
+            maps = features["fine"].contiguous()
+            (boxes,), _ = self.rpn(batch, features)
+            scores, deltas, classes = self.box_head(maps, boxes)
+            # The survivors are placed, and then judged again by where they ended up.
+            rough = Findings(_corrected(boxes, deltas), scores.sigmoid(), classes.softmax(dim=1))
+            boxes = self._best(rough, LEAST_SCORE / 2, 0.7).boxes
+            boxes = clip_boxes_to_image(self.edge_head(maps, boxes), batch.image_sizes[0])
+            scores, _, classes = self.box_head(maps, boxes)
+            placed = Findings(boxes, scores.sigmoid(), classes.softmax(dim=1))
+            found = self._best(placed, LEAST_SCORE, _SAME_REGION_IOU)
+            return Findings(*(part[:MOST_DETECTIONS] for part in found))
+
+    def _best(self, found: Findings, least_score: float, most_iou: float) -> Findings:
+        """Boxes compete whatever their class, except containers with their content."""
+        usable = (found.scores >= least_score) & (found.boxes[:, 2:] > found.boxes[:, :2]).all(dim=1)
+        boxes, scores, classes = (part[usable] for part in found)
+        kept = batched_nms(boxes, scores, self.is_container[classes.argmax(dim=1)].long(), most_iou)
+        return Findings(boxes[kept], scores[kept], classes[kept])
+
+    def load_imagenet(self, weights: Mapping[str, Tensor]) -> None:
+        self.backbone.load_imagenet(weights)
+
+    def freeze_early_layers(self) -> None:
+        self.backbone.freeze_early_layers()
+
+    def class_rows(self) -> dict[str, tuple[int, int]]:
+        return {"box_head.classes.weight": (0, 1), "box_head.classes.bias": (0, 1)}
+
+
+def _corrected(boxes: Tensor, deltas: Tensor) -> Tensor:
+    """Each edge moves on its own: a box is often right on three sides and a line short on the fourth."""
+    return boxes + deltas * _DELTA_UNIT * sizes_of(boxes).repeat(1, 2)
+
+
+def _draw(weights: Tensor, most: int) -> Tensor:
+    """Indices without repeats, each as likely as its weight."""
+    return (weights / torch.empty_like(weights).exponential_()).argsort(descending=True)[:most]

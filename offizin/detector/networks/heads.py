@@ -1,0 +1,86 @@
+"""The compact preset's second stage: judge and classify each proposal, then place its edges."""
+
+import torch
+from torch import Tensor, nn
+from torchvision.ops import roi_align
+
+STRIDE = 8
+_GRID = 7
+_WIDTH = 256
+# The head must see beyond a box to tell whether its paragraph goes on.
+_SURROUNDINGS = 10.0
+_ACROSS, _ALONG = 12, 6
+_LEAST_REACH, _MOST_REACH = 9.0, 42.0
+
+
+def sizes_of(boxes: Tensor) -> Tensor:
+    return (boxes[:, 2:] - boxes[:, :2]).clamp(min=1)
+
+
+class BoxHead(nn.Module):
+    """Score and outline do not depend on the class, so they survive a change of classes."""
+
+    def __init__(self, channels: int, classes: int) -> None:
+        super().__init__()
+        self.look = nn.Linear(channels * _GRID**2, _WIDTH)
+        self.shape = nn.Linear(2, _WIDTH)
+        self.mix = nn.Sequential(nn.LayerNorm(_WIDTH), nn.ReLU(), nn.Linear(_WIDTH, _WIDTH), nn.ReLU())
+        self.score = nn.Linear(_WIDTH, 1)
+        self.deltas = nn.Linear(_WIDTH, 4)
+        self.classes = nn.Linear(_WIDTH, classes)
+        nn.init.zeros_(self.deltas.weight)
+        nn.init.zeros_(self.deltas.bias)
+
+    def forward(self, maps: Tensor, boxes: Tensor) -> tuple[Tensor, Tensor, Tensor]:
+        """The logits of the score, the boxes' corrections and the logits of the classes."""
+        wider = boxes + boxes.new_tensor([-1, -1, 1, 1]) * _SURROUNDINGS
+        pooled = roi_align(maps, [wider], _GRID, 1 / STRIDE, sampling_ratio=1, aligned=True)
+        hidden = self.mix(self.look(pooled.flatten(1)) + self.shape(sizes_of(boxes).log() - 4))
+        return self.score(hidden)[:, 0], self.deltas(hidden), self.classes(hidden)
+
+
+class EdgeHead(nn.Module):
+    """Finds each edge in a strip around it.
+
+    The box head errs by a share of the box's size, which for a column is several lines or half a word.
+    """
+
+    def __init__(self, channels: int) -> None:
+        super().__init__()
+        self.sides = nn.ModuleList(_EdgeFinder(channels) for _ in range(4))
+
+    @staticmethod
+    def reach(boxes: Tensor) -> Tensor:
+        """How far each of the four edges can move."""
+        return (0.15 * sizes_of(boxes) + 6).clamp(_LEAST_REACH, _MOST_REACH).repeat(1, 2)
+
+    def forward(self, maps: Tensor, boxes: Tensor) -> Tensor:
+        reach = self.reach(boxes)
+        strips = boxes.repeat(4, 1, 1)
+        for side in range(4):
+            strips[side, :, side % 2] = boxes[:, side] - reach[:, side]
+            strips[side, :, side % 2 + 2] = boxes[:, side] + reach[:, side]
+        upright = roi_align(maps, [strips[0::2].flatten(0, 1)], (_ALONG, _ACROSS), 1 / STRIDE, 1, True)
+        level = roi_align(maps, [strips[1::2].flatten(0, 1)], (_ACROSS, _ALONG), 1 / STRIDE, 1, True)
+        left, right = upright.permute(0, 3, 2, 1).unflatten(0, (2, len(boxes)))
+        top, bottom = level.permute(0, 2, 3, 1).unflatten(0, (2, len(boxes)))
+        shifts = [finder(strip) for finder, strip in zip(self.sides, (left, top, right, bottom), strict=True)]
+        return boxes + torch.stack(shifts, dim=1) * reach
+
+
+class _EdgeFinder(nn.Module):
+    def __init__(self, channels: int, width: int = 32) -> None:
+        super().__init__()
+        self.look = nn.Linear(channels, width)
+        self.compare = nn.Linear(3 * 2 * width, width)
+        self.judge = nn.Linear(width, 1)
+        self.prior = nn.Parameter(torch.zeros(_ACROSS))
+
+    def forward(self, strips: Tensor) -> Tensor:
+        """From strips x across x along x channels to the edge's place, from -1 to 1."""
+        seen = self.look(strips).relu()
+        rows = torch.cat([seen.mean(dim=2), seen.amax(dim=2)], dim=2)
+        with_neighbours = nn.functional.pad(rows, (0, 0, 1, 1)).unfold(1, 3, 1).flatten(2)
+        logits = self.judge(self.compare(with_neighbours).relu())[..., 0] + self.prior
+        places = (torch.arange(_ACROSS, device=strips.device) + 0.5) * 2 / _ACROSS - 1
+        return logits.softmax(dim=1) @ places

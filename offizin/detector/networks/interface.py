@@ -1,0 +1,61 @@
+"""What training and prediction need from a network. Coordinates are pixels of the network's input."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple, TypedDict
+
+import numpy as np
+import torch
+from torch import Tensor
+
+from offizin.page import Image
+
+MOST_DETECTIONS = 1000
+LEAST_SCORE = 0.1
+_SIDE_MULTIPLE = 64
+_BLACK = -3.0
+
+
+class Target(TypedDict):
+    boxes: Tensor
+    classes: Tensor
+    """Regions x classes: true for the region's class, or for each that it may be."""
+
+
+class Findings(NamedTuple):
+    """Best first."""
+
+    boxes: Tensor
+    scores: Tensor
+    classes: Tensor
+    """Regions x classes: probabilities that sum to 1."""
+
+
+class Network(torch.nn.Module, ABC):
+    @abstractmethod
+    def loss(self, images: Tensor, targets: list[Target]) -> Tensor: ...
+
+    @abstractmethod
+    def find(self, image: Tensor) -> Findings:
+        """For a batch of one image."""
+
+    @abstractmethod
+    def load_imagenet(self, weights: Mapping[str, Tensor]) -> None:
+        """Take the preset's backbone from timm's state dictionary."""
+
+    @abstractmethod
+    def freeze_early_layers(self) -> None:
+        """For pretrained weights, whose first layers cost much to train and gain little."""
+
+    @abstractmethod
+    def class_rows(self) -> dict[str, tuple[int, int]]:
+        """The weights that grow with the classes: the first class's row, and the rows for each class."""
+
+
+def as_batch(images: Sequence[Image]) -> Tensor:
+    """Paper is zero, like the padding of convolutions, and ink as dark as black is in ImageNet."""
+    height, width = -(-np.max([image.shape for image in images], axis=0) // _SIDE_MULTIPLE) * _SIDE_MULTIPLE
+    batch = np.zeros((len(images), 1, height, width), np.float32)
+    for plane, image in zip(batch[:, 0], images, strict=True):
+        plane[: image.shape[0], : image.shape[1]] = (255 - image) * np.float32(_BLACK / 255)
+    return torch.from_numpy(batch)

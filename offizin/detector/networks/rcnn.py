@@ -1,0 +1,28 @@
+"""What both presets of Faster R-CNN have in common."""
+
+from collections.abc import Sequence
+
+import torch
+from torch import Tensor
+from torchvision.models.detection.anchor_utils import AnchorGenerator
+from torchvision.models.detection.image_list import ImageList
+
+
+class FittedAnchors(AnchorGenerator):
+    """Any widths and heights, where torchvision would combine every size with every ratio."""
+
+    def __init__(self, levels: Sequence[Sequence[tuple[float, float]]]) -> None:
+        super().__init__([(1,) * len(level) for level in levels], [(1.0,)] * len(levels))
+        self.cell_anchors = [torch.tensor([(-w, -h, w, h) for w, h in level]) / 2 for level in levels]
+
+
+def run_backbone(backbone: torch.nn.Module, images: Tensor) -> tuple[ImageList, dict[str, Tensor]]:
+    """What torchvision's stages take. Its own transform is left out: pages arrive scaled and normalised."""
+    maps = backbone(images.contiguous(memory_format=torch.channels_last))
+    sizes = [(images.shape[2], images.shape[3])] * len(images)
+    return ImageList(images, sizes), {name: level.float() for name, level in maps.items()}
+
+
+def full_precision(images: Tensor) -> torch.autocast:
+    """For all that follows the backbone: in bf16, coordinates above 1,024 come in steps of 8 pixels."""
+    return torch.autocast(images.device.type, enabled=False)

@@ -1,0 +1,169 @@
+"""`offizin detector train`."""
+
+import logging
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import torch
+
+from offizin.detector.data import Split, load_pages, set_weight, split_pages
+from offizin.detector.description import Description, model_path, read_description
+from offizin.detector.labelling import Labelling, labellings_of
+from offizin.detector.networks import build_network
+from offizin.detector.presets import DEFAULT_ARCH, DEFAULT_PRESET, find_preset
+from offizin.detector.samples import Sample
+from offizin.detector.survey import survey
+from offizin.detector.task import DetectorTask
+from offizin.detector.weights import carry_over, load_imagenet
+from offizin.errors import InputError
+from offizin.training.budget import Budget
+from offizin.training.checkpoints import already_done, read_state
+from offizin.training.devices import choose_device, uses_bf16
+from offizin.training.model_folder import model_identity
+
+log = logging.getLogger(__name__)
+
+_FINE_TUNING_RATE = 0.15
+_LEAST_STEPS = 500
+# Pages beyond those that load in this share of the time could hardly be shown to the network.
+_LOADING_SHARE = 0.15
+_VALIDATION_PAGES_PER_MINUTE = 3
+_LEAST_VALIDATION_PAGES, _MOST_VALIDATION_PAGES = 4, 48
+
+
+def train_detector(
+    data: Sequence[Path | str] | Path | str,
+    out: Path | str,
+    *,
+    arch: str | None = None,
+    preset: str | None = None,
+    from_model: Path | str | None = None,
+    minutes: float | None = None,
+    steps: int | None = None,
+    learning_rate: float | None = None,
+    class_map: Mapping[str, str] | Path | str | None = None,
+    keep_classes: bool = False,
+    vague: Sequence[str] = (),
+    partial: Sequence[str] = (),
+    download: bool = True,
+    seed: int = 0,
+    device: str = "auto",
+    precision: str = "auto",
+) -> Path:
+    """Train on labelled pages and return `out`, which then holds the best model. See docs/detector.md."""
+    budget = Budget(minutes, steps)
+    uses_bf16(choose_device(device), precision)
+    out, labellings = Path(out), labellings_of(data, class_map, vague, partial)
+    start_folder = None if from_model is None else model_path(from_model)
+    start = read_description(start_folder) if start_folder else None
+    arch, preset = _network_names(arch, preset, start, start_folder)
+    recipe = find_preset(arch, preset)
+    if learning_rate is None:
+        learning_rate = recipe.learning_rate * (_FINE_TUNING_RATE if start else 1)
+    if not 0 < learning_rate <= 1:
+        raise InputError(f"--learning-rate is {learning_rate:g}. Give a number above 0, such as 0.0002.")
+    if start_folder and start_folder.resolve() == out.resolve():
+        raise InputError(f"{out}: is the model to start from. Choose another --out, so that it is not lost.")
+
+    split = split_pages(list(labellings))
+    if minutes is None and steps is None:
+        budget.steps = max(recipe.epochs * len(split.training) // recipe.batch_size, _LEAST_STEPS)
+        log.info("Training for %d steps. --minutes sets a time limit instead.", budget.steps)
+    origin = model_identity(start_folder) if start_folder else f"timm/{recipe.backbone}" if download else None
+    settings = {
+        "network": [arch, preset],
+        "data": split.digest,
+        "labels": [[asdict(labelling) for labelling in labellings.values()], keep_classes],
+        "from": origin,
+        "learning rate": learning_rate,
+        "seed": seed,
+    }
+    state = read_state(out, settings)
+    if already_done(out, state, budget):
+        return out
+
+    from offizin.training.run import run_training  # Lightning takes seconds to import
+
+    loading_seconds = _LOADING_SHARE * (budget.seconds - state.seconds)
+    training = load_pages(split.training, labellings, recipe.scale, loading_seconds)
+    _check_labels(training, labellings)
+    # What the first sitting found stays, although a later one may have time for other pages.
+    plan = state.plan or {
+        "model": survey(training, arch, preset, start, keep_classes).model_dump(mode="json"),
+        "validation pages": _validation_pages(minutes),
+    }
+    description = Description(**plan["model"])
+    with torch.random.fork_rng([]):
+        torch.manual_seed(seed)
+        network = build_network(description)
+        if start and start_folder:
+            carry_over(network, description, start_folder, start)
+        elif download and not state.plan:
+            load_imagenet(network, recipe.backbone)
+    if origin:
+        network.freeze_early_layers()
+    validation = _load_validation(split, labellings, description, plan["validation pages"])
+    log.info("Classes: %s.", ", ".join(description.names))
+    log.info("%d pages to train on, %d to validate on.", len(training), len(validation))
+
+    sizes = Counter(path for path, _ in split.training)
+    record: dict[str, Any] = {"from": origin, "pages": len(training), "learning_rate": learning_rate}
+    weights = {path: set_weight(size) for path, size in sizes.items()}
+    task = DetectorTask(network, description, training, validation, weights, learning_rate, precision, record)
+    run_training(
+        task,
+        out,
+        budget,
+        settings,
+        plan=plan,
+        seed=seed,
+        device=device,
+        precision=precision,
+        validations=5,
+        validate_first=start is not None and set(description.names) <= set(start.names),
+    )
+    return out
+
+
+def _network_names(
+    arch: str | None, preset: str | None, start: Description | None, folder: Path | None
+) -> tuple[str, str]:
+    if start is None:
+        return arch or DEFAULT_ARCH, preset or DEFAULT_PRESET
+    find_preset(arch or start.arch, preset or start.preset)
+    if (arch or start.arch, preset or start.preset) != (start.arch, start.preset):
+        raise InputError(
+            f"{folder}: is a {start.arch} with the preset {start.preset}, which fine-tuning cannot change. "
+            "Leave out --arch and --preset, or --from."
+        )
+    return start.arch, start.preset
+
+
+def _check_labels(samples: Sequence[Sample], labellings: Mapping[Path, Labelling]) -> None:
+    if not any(sample.outlines for sample in samples):
+        raise InputError(
+            f"{', '.join(map(str, labellings))}: no readable page has a labelled region. "
+            "Give pages with region outlines, and check the class map."
+        )
+    seen = {name for sample in samples for name in sample.names_in_file}
+    seen |= {outline.label.name for sample in samples for outline in sample.outlines}
+    named = {name for rules in labellings.values() for name in (*rules.class_map.unused(()), *rules.vague)}
+    unseen = [name for name in named - seen if name.rpartition(":")[2] not in seen]
+    if unseen:
+        log.warning("No page has the class %s. Check the spelling.", ", ".join(sorted(unseen)))
+
+
+def _validation_pages(minutes: float | None) -> int:
+    wanted = _MOST_VALIDATION_PAGES if minutes is None else round(minutes * _VALIDATION_PAGES_PER_MINUTE)
+    return min(max(wanted, _LEAST_VALIDATION_PAGES), _MOST_VALIDATION_PAGES)
+
+
+def _load_validation(
+    split: Split, labellings: Mapping[Path, Labelling], description: Description, count: int
+) -> list[Sample]:
+    """Pages with vague classes cannot tell right from wrong."""
+    samples = load_pages(split.validation[:count], labellings, description.settings.scale)
+    return [sample for sample in samples if not any(outline.vague for outline in sample.outlines)]

@@ -1,0 +1,49 @@
+import numpy as np
+import pytest
+import torch
+from torchvision.models import resnet18
+
+from offizin.detector.anchors import fit_anchors
+from offizin.detector.description import Description
+from offizin.detector.networks import build_network
+from offizin.detector.networks.interface import as_batch
+from offizin.detector.presets import PRESETS
+from offizin.page import RegionClass
+
+
+def network_of(arch, preset):
+    settings = PRESETS[arch, preset]
+    anchors = fit_anchors(np.array([(80.0, 12.0)]), settings.strides, settings.anchors_per_level)
+    classes = [RegionClass("a"), RegionClass("b")]
+    torch.manual_seed(0)
+    return build_network(
+        Description(arch=arch, preset=preset, classes=classes, schemes=[], containers=[], anchors=anchors)
+    )
+
+
+@pytest.mark.parametrize(("arch", "preset"), PRESETS)
+def test_each_network_has_gradients_for_a_full_and_a_blank_page_and_predicts(arch, preset):
+    network = network_of(arch, preset)
+    image = np.full((64, 100), 255, np.uint8)
+    image[20:32, 10:90] = 0
+    full = {"boxes": torch.tensor([[10.0, 20, 90, 32]]), "classes": torch.tensor([[False, True]])}
+    blank = {name: part[:0] for name, part in full.items()}
+    network.loss(as_batch([image, np.full_like(image, 255)]), [full, blank]).backward()
+    assert all(weight.grad.isfinite().all() for weight in network.parameters())
+    assert all(name in network.state_dict() for name in network.class_rows())
+    with torch.no_grad():
+        boxes, scores, classes = network.eval().find(as_batch([image]))
+    assert (boxes.shape, classes.shape) == ((len(scores), 4), (len(scores), 2))
+
+
+def test_the_folded_backbone_computes_what_resnet_does():
+    resnet = resnet18()
+    resnet.conv1 = torch.nn.Conv2d(1, 64, 7, 2, 3, bias=False)
+    image = torch.randn(2, 1, 64, 64)
+    resnet(image * 5 + 1)  # gives the norms some statistics
+    resnet.eval()
+    backbone = network_of("faster-rcnn", "compact").backbone
+    backbone.load_imagenet(resnet.state_dict())
+    maps = resnet.bn1(resnet.conv1(image))
+    assert torch.allclose(backbone.stem(image), maps, atol=1e-2)
+    assert torch.allclose(backbone.layer2(maps), resnet.layer2(maps), atol=1e-2)
