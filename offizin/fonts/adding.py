@@ -39,8 +39,8 @@ def add_font(
                 f"{path}: is the {style} style of one face, as is {styles[style]}. "
                 "Add them one at a time, each with its own --name."
             )
-    for face, earlier in user_recipes().items():
-        if face in families and (earlier.traced or earlier.ranges != ALL_CODE_POINTS):
+    for face, existing in user_recipes().items():
+        if face in families and (existing.traced or existing.ranges != ALL_CODE_POINTS):
             raise InputError(f"You already have a face named {face!r}. Remove it, or choose another --name.")
     # All are checked before any is stored, so that a bad file leaves nothing half added.
     recipes = {face: _examine(styles, script, tags) for face, styles in families.items()}

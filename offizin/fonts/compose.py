@@ -75,9 +75,9 @@ class _Composer:
         return self._compose(character)
 
     def _compose(self, character: str) -> Outline:
-        base, *marks = unicodedata.normalize("NFD", character)
-        if len(marks) == 1:
-            return self._marked(base, marks[0])
+        parts = unicodedata.normalize("NFD", character)
+        if len(parts) == 2:
+            return self._marked(base=parts[0], mark=parts[1])
         if character in _BARRED:
             return self._barred(character)
         if character in _JOINED:

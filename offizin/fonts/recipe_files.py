@@ -57,7 +57,7 @@ def _recipe_from(table: dict[str, Any], folder: Path) -> Recipe:
 
 
 def _on_base(base: Recipe, table: dict[str, Any]) -> Recipe:
-    own = Recipe(**{"script": base.script, "tags": base.tags, "ranges": base.ranges, **table})
+    own = Recipe.model_validate({"script": base.script, "tags": base.tags, "ranges": base.ranges, **table})
     if base.traced and (own.weight or own.width != 1):
         raise InputError("cannot change the weight or width of traced letters. Use the face's variants.")
     combined = {
@@ -69,7 +69,7 @@ def _on_base(base: Recipe, table: dict[str, Any]) -> Recipe:
         "drop": base.drop + own.drop,
         "signs": base.signs | own.signs,
     }
-    return Recipe(**own.model_dump() | combined)
+    return Recipe.model_validate(own.model_dump() | combined)
 
 
 def _on_files(recipe: Recipe, folder: Path) -> Recipe:

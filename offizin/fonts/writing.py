@@ -32,7 +32,7 @@ def write_font(draft: Draft, name: str, path: Path) -> Font:
             if not contours:
                 continue
             points = np.vstack(contours)
-            left, bottom, right, top = *points.min(axis=0).tolist(), *points.max(axis=0).tolist()
+            left, bottom, right, top = map(int, np.concatenate([points.min(axis=0), points.max(axis=0)]))
             glyph = table[text] = Glyph(
                 len(records), max(round(outline.advance), 1), (left, bottom, right, top)
             )
