@@ -114,6 +114,7 @@ install_python_packages() {
     say "Installing the Python packages. The first time, this is some 6 GB and takes a few minutes."
     .venv/bin/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e '.[dev]' ||
         fail "pip could not install the packages. Check the network and the free disk space, then try again."
+    .venv/bin/offizin fonts build
     .venv/bin/offizin doctor
     echo "$wanted" >"$stamp"
 }

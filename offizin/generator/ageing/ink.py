@@ -37,7 +37,7 @@ def _ramp(start: float, end: float, height: float = 255) -> Image:
 def _stroke_width(ink: Image) -> float:
     """The mean length of a run of ink, along a sample of rows."""
     rows = ink[:: max(len(ink) // 100, 1)] > 127
-    return np.count_nonzero(rows) / max(np.count_nonzero(rows[:, 1:] > rows[:, :-1]), 1)
+    return int(rows.sum()) / max(int((rows[:, 1:] > rows[:, :-1]).sum()), 1)
 
 
 def _hairlines(ink: Image) -> Image:

@@ -84,7 +84,7 @@ def load_tiles(folder: Path) -> dict[str, Image]:
         with _global_generators_restored():
             tiles = _draw_tiles()
     content = io.BytesIO()
-    np.savez(content, **tiles)
+    np.savez(content, **tiles)  # type: ignore[arg-type]
     try:
         write_bytes(path, content.getvalue())
     except OffizinError as error:
