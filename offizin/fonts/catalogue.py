@@ -45,7 +45,7 @@ def fallback_faces(face_name: str) -> list[str]:
 def list_signs() -> list[Sign]:
     """The built-in order signs, then those that the user traced."""
     names = dict(ORDER_SIGNS)
-    for recipe in _installed().values():
+    for recipe in filter(_is_installed, user_recipes().values()):
         for character, name in recipe.signs.items():
             names.setdefault(character, name)
     return [Sign(*sign) for sign in names.items()]

@@ -6,6 +6,7 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable
 from functools import lru_cache
+from itertools import count
 from pathlib import Path
 
 import regex
@@ -13,7 +14,8 @@ import regex
 from offizin.fonts import Font, Glyph
 from offizin.generator.type_case import Choice, Fount
 
-_FIRST_SPARE_CODE = 0x108000
+_FIRST_SPARE_CODE = 0x500
+"""Low, because embedding a font takes time for every code below its highest."""
 _CLUSTER = regex.compile(r".\p{M}+")
 _KERNED = frozenset("ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyzſäöüß.,")
 _SMALLEST_KERN = 15
@@ -22,12 +24,15 @@ _SMALLEST_KERN = 15
 class FontTables:
     """The fonts of one lualatex run. TeX sets single codes, so each ligature and cluster gets a spare one."""
 
-    def __init__(self) -> None:
+    def __init__(self, sources: Iterable[str]) -> None:
         self._fonts: dict[str, Font] = {}
         self._chosen: dict[Choice, str] = {}
         self._fallbacks: dict[str, dict[str, str]] = defaultdict(dict)
         self._codes: dict[str, int] = {}
         self._characters: set[str] = set(map(chr, range(0x21, 0x7F)))
+        for source in sources:
+            self._characters.update(source, _CLUSTER.findall(source))
+        self._spare_codes = (code for code in count(_FIRST_SPARE_CODE) if chr(code) not in self._characters)
 
     def add_page(self, source: str, founts: dict[Choice, Fount]) -> str:
         """Take up a page's fonts, and return its source with one code for each cluster."""
@@ -35,7 +40,6 @@ class FontTables:
             self._fonts |= {font.name: font for font in (fount.font, *fount.fallbacks.values())}
             self._chosen[choice] = fount.font.name
             self._fallbacks[fount.font.name] |= {text: other.name for text, other in fount.fallbacks.items()}
-        self._characters.update(source, _CLUSTER.findall(source))
         return _CLUSTER.sub(lambda cluster: chr(self._code(cluster[0])), source)
 
     def write(self, folder: Path) -> None:
@@ -54,11 +58,11 @@ class FontTables:
         (folder / "catalogue.lua").write_text(catalogue, "utf-8")
 
     def _code(self, text: str) -> int:
-        return (
-            ord(text)
-            if len(text) == 1
-            else self._codes.setdefault(text, _FIRST_SPARE_CODE + len(self._codes))
-        )
+        if len(text) == 1:
+            return ord(text)
+        if text not in self._codes:
+            self._codes[text] = next(self._spare_codes)
+        return self._codes[text]
 
     def _hyphenation_letters(self) -> list[tuple[str, str]]:
         """The patterns know neither long s nor the e above a vowel."""

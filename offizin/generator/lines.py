@@ -16,8 +16,9 @@ from offizin.generator.styles import TEMPLATES, load_style
 from offizin.outcome import Outcome
 from offizin.page import Box, Image, Line
 
-LINES_PER_SHEET, SHEETS_PER_RUN = 10, 50
-_DPI = 300
+LINES_PER_SHEET, SHEETS_PER_RUN = 10, 100
+_DPI = 250
+"""Lines come out some 50 pixels high, which is what the recognisers take."""
 _AGEING = 1
 _SHARE_WITH_NEIGHBOURS = 0.3
 
@@ -72,7 +73,7 @@ def _print_lines(batch: Batch) -> list[str]:
         if isinstance(proof, OffizinError):
             failures.append(f"{_stem(first)} and the rest of its sheet: {proof}")
             continue
-        for index, line in enumerate(proof.page.lines(), first):
+        for index, line in zip(range(first, first + LINES_PER_SHEET), proof.page.lines(), strict=True):
             if index in batch.missing:
                 rng = order.rng(index, _AGEING)
                 image = _cut(proof.image, line, rng, allow_neighbours=bool(order.ageing))

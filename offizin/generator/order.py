@@ -12,7 +12,8 @@ import numpy as np
 
 from offizin import files
 from offizin.errors import InputError, OffizinError
-from offizin.fonts import list_faces, list_signs
+from offizin.fonts import list_faces
+from offizin.fonts.user_faces import user_recipes
 from offizin.generator.ageing import PRESETS
 from offizin.generator.compositor import compose
 from offizin.generator.styles import Style
@@ -134,7 +135,7 @@ class Order:
             "dpi": self.dpi,
             "ageing": self.ageing,
             "corpus": corpus and _digest(corpus.text.encode()),
-            "fonts": _digest(repr(([face.name for face in list_faces()], list_signs())).encode()),
+            "fonts": _digest(repr((list_faces(), user_recipes())).encode()),
         }
 
 

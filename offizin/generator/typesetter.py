@@ -83,7 +83,7 @@ def _isolate_fault(
 
 
 def _run(copies: Sequence[Copy], folder: Path) -> Path:
-    tables = FontTables()
+    tables = FontTables(copy.source + copy.hyphen for copy in copies)
     document = [_PREAMBLE]
     for number, copy in enumerate(copies):
         source = f"\\prehyphenchar=`{copy.hyphen}\n{copy.source}"

@@ -114,7 +114,7 @@ end
 
 function fonts.start()
   -- luaotfload's passes over every list would double the time and have nothing to do.
-  for _, callback in ipairs({ "pre_linebreak_filter", "hpack_filter" }) do
+  for _, callback in ipairs({ "pre_linebreak_filter", "post_linebreak_filter", "hpack_filter" }) do
     for _, description in ipairs(luatexbase.callback_descriptions(callback)) do
       luatexbase.remove_from_callback(callback, description)
     end

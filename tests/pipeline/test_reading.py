@@ -1,0 +1,111 @@
+import json
+import shutil
+
+import numpy as np
+import pytest
+
+from offizin.evaluation.text import error_rates
+from offizin.formats.images import load_image, save_image
+from offizin.formats.page_xml import read_page
+from offizin.generator.lines import generate_lines
+from offizin.generator.pages import generate_pages
+from offizin.pipeline.demo import run_demo
+from offizin.pipeline.reading import read
+
+STEM = "page_000001"
+
+
+@pytest.fixture(scope="module")
+def printed(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("printed")
+    generate_pages(1, folder, style="book", seed=4, clean=True, dpi=200)
+    return folder / "pages"
+
+
+def cer(truth, path):
+    return error_rates(truth, path.read_text("utf-8"), "search").cer
+
+
+@pytest.mark.parametrize(("options", "limit"), [({}, 0.03), ({"detector": "none"}, 0.15)])
+def test_a_page_is_read_in_order(printed, tmp_path, options, limit):
+    outcome = read(printed / f"{STEM}.png", tmp_path, formats="json", **options)
+
+    page = read_page(tmp_path / f"{STEM}.xml")
+    assert (outcome.made, outcome.failures) == (1, [])
+    assert cer(read_page(printed / f"{STEM}.xml").text, tmp_path / f"{STEM}.txt") < limit
+    assert page.text + "\n" == (tmp_path / f"{STEM}.txt").read_text("utf-8")
+    assert json.loads((tmp_path / f"{STEM}.json").read_bytes())
+    ink = load_image(printed / f"{STEM}.png") < 128
+    assert all(ink[word.box.slices()].any() and 0 <= word.confidence <= 1 for word in page.words())
+
+
+def test_columns_of_a_real_directory_are_read_one_after_another(shared_data, tmp_path):
+    scan = sorted((shared_data / "directory-berlin1880/train").glob("*.png"))[1]
+    read(scan, tmp_path)
+
+    page = read_page(tmp_path / f"{scan.stem}.xml")
+    body = [line.box for line in page.lines() if line.box.top > 0.1 * page.height]
+    steps_back = sum(after.right < before.left - 50 for before, after in zip(body, body[1:], strict=False))
+    assert len(body) > 500
+    assert steps_back < 12
+
+
+def test_a_bad_scan_is_listed_and_blank_pages_are_valid(tmp_path, cli):
+    scans = tmp_path / "scans"
+    save_image(scans / "blank.png", np.full((900, 600), 235, np.uint8))
+    save_image(scans / "black.png", np.zeros((900, 600), np.uint8))
+    save_image(scans / "tiny.png", np.zeros((1, 2), np.uint8))
+    (scans / "broken.jpg").write_bytes(b"no picture")
+
+    result = cli("read", scans, "--out", tmp_path / "out", "--workers", 1)
+
+    assert result.exit_code == 1
+    assert [row for row in result.stderr.splitlines() if "error" in row and "broken.jpg" in row]
+    assert [read_page(path).text for path in (tmp_path / "out").glob("*.xml")] == ["", "", ""]
+
+
+@pytest.mark.parametrize("option", ["--detector", "--ocr"])
+def test_a_missing_model_is_one_line(printed, tmp_path, cli, option):
+    result = cli("read", printed, "--out", tmp_path, option, "no-such-model")
+    assert result.exit_code > 1
+    assert result.stderr.count("\n") == 1
+    assert "no-such-model" in result.stderr
+
+
+def test_finished_pages_are_kept_and_corrections_survive_other_models(printed, tmp_path):
+    scan, path = printed / f"{STEM}.png", tmp_path / f"{STEM}.xml"
+    read(scan, tmp_path, ocr="deu")
+    assert read(scan, tmp_path).made == 1
+    corrected = path.read_text("utf-8").replace("<Unicode>", "<Unicode>sic ")
+    path.write_text(corrected, "utf-8")
+
+    assert read(scan, tmp_path).kept == 1
+    assert "was corrected" in read(scan, tmp_path, ocr="deu").failures[0]
+    assert path.read_text("utf-8") == corrected
+    assert read(scan, tmp_path, overwrite=True).made == 1
+
+
+def test_ground_truth_beside_the_scans_is_not_overwritten(printed, tmp_path):
+    folder = shutil.copytree(printed, tmp_path / "truth")
+    outcome = read(folder, folder, detector="none")
+    assert "not written by" in outcome.failures[0]
+    assert (folder / f"{STEM}.xml").read_bytes() == (printed / f"{STEM}.xml").read_bytes()
+
+
+def test_line_images_give_one_text_each(tmp_path, cli):
+    generate_lines(10, tmp_path / "lines", face="old-standard", clean=True)
+
+    assert cli("read", "--lines", tmp_path / "lines", "--out", tmp_path / "out").exit_code == 0
+
+    truths = sorted((tmp_path / "lines").glob("*.gt.txt"))
+    rates = [cer(path.read_text("utf-8"), tmp_path / "out" / path.name.replace(".gt", "")) for path in truths]
+    assert len(list((tmp_path / "out").iterdir())) == 10
+    assert np.median(rates) < 0.05
+
+
+def test_the_demo_reports_on_pages_that_it_did_not_train_on(tmp_path):
+    report = run_demo(tmp_path, training_pages=3, unseen_pages=1, minutes=0.1).read_text("utf-8")
+
+    assert report.count("data:image/jpeg") >= 2
+    assert "CER" in report
+    assert read_page(tmp_path / "text" / f"{STEM}.xml").metadata["detector"].startswith("detector")
