@@ -25,7 +25,7 @@ def atomic_path(path: Path) -> Iterator[Path]:
             partial.unlink(missing_ok=True)
     except OSError as error:
         raise OffizinError(
-            f"{path}: cannot be written ({error.strerror or error}). Free some space or choose another folder."
+            f"{path}: cannot be written ({error.strerror or error}). Free space or choose another folder."
         ) from error
 
 

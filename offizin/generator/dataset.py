@@ -11,6 +11,7 @@ from PIL import Image as Pillow
 
 from offizin import files
 from offizin.formats.coco import write_coco
+from offizin.formats.datasets import SPLIT_VERSION
 from offizin.formats.images import load_image, save_image
 from offizin.formats.overlay import draw_overlay
 from offizin.formats.page_xml import read_page
@@ -18,7 +19,6 @@ from offizin.page import Page, RegionClass
 
 PAGES_FOLDER = "pages"
 CONTACT_SHEET = "contact-sheet.jpg"
-SPLIT_VERSION = 1
 VALIDATION_SHARE = 1 / 6
 """As in the paper, which split its pages 3,126 to 640."""
 _CONTACT_COLUMNS, _CONTACT_PAGES, _CONTACT_CELL = 4, 8, (720, 1000)

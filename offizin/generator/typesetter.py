@@ -108,6 +108,6 @@ def _labels(copy: Copy, rows: list[list[str]], image: Image, dpi: int) -> Page:
     for region in page.regions:
         if Box(0, 0, width, height).intersection(region.box) != region.box:
             raise OffPaperError(
-                f"a {region.label.name} region runs off the paper. Use smaller type, wider margins or \\oneline."
+                f"a {region.label.name} region runs off the paper. Use smaller type, or \\oneline."
             )
     return page

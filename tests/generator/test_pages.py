@@ -1,5 +1,6 @@
 import json
 from collections import Counter
+from pathlib import Path
 
 import cv2
 import numpy as np
@@ -174,3 +175,16 @@ def test_a_character_that_no_font_draws_is_refused_by_name(tmp_path):
     corpus.write_text("Wien 漢", "utf-8")
     with pytest.raises(InputError, match=r"corpus\.txt.*U\+6F22"):
         generate_lines(1, tmp_path / "out", corpus=corpus)
+
+
+def test_the_style_in_the_manual_works(tmp_path):
+    manual = (Path(__file__).parents[2] / "docs/styles.md").read_text("utf-8")
+    for name, language in (("style.toml", "toml"), ("page.tex.j2", "latex")):
+        (tmp_path / name).write_text(manual.split(f"```{language}\n")[1].split("```")[0], "utf-8")
+
+    generate_pages(1, tmp_path / "out", style=tmp_path, clean=True, dpi=100)
+
+    ((page, _),) = pages_in(tmp_path / "out")
+    counts = Counter(region.label.name for region in page.regions)
+    assert (counts["heading"], counts["separator_vertical"]) == (1, 1)
+    assert counts["entry"] > 20

@@ -1,5 +1,6 @@
 import json
 import shutil
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -45,7 +46,7 @@ def test_columns_of_a_real_directory_are_read_one_after_another(shared_data, tmp
 
     page = read_page(tmp_path / f"{scan.stem}.xml")
     body = [line.box for line in page.lines() if line.box.top > 0.1 * page.height]
-    steps_back = sum(after.right < before.left - 50 for before, after in zip(body, body[1:], strict=False))
+    steps_back = sum(after.right < before.left - 50 for before, after in pairwise(body))
     assert len(body) > 500
     assert steps_back < 12
 

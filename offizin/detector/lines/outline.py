@@ -16,7 +16,7 @@ def outline(piece: Piece) -> Line:
     places = np.linspace(box.left - _MARGIN, box.right + _MARGIN, min(max(bends, 1), 6) + 1)
     middle = _middle(piece, degree=min(bends, 3))
     offsets = piece.ys - middle(piece.xs)
-    top, bottom = np.percentile(offsets, [0.1, 99.9]) + [-_MARGIN, 1 + _MARGIN]
+    top, bottom = np.percentile(offsets, [0.1, 99.9]) + np.array([-_MARGIN, 1 + _MARGIN])
     # A dash or a row of dots is still read at the size of its type.
     spare = max(1.3 * LETTER - (bottom - top), 0) / 2 if bottom - top < 0.8 * LETTER else 0
     rows = np.bincount((offsets - offsets.min()).astype(int))
