@@ -10,6 +10,7 @@ from offizin.evaluation.quality.calibration import load_calibration
 from offizin.evaluation.quality.regression import Sample, best_fit, fit_all, fit_terms, judge
 from offizin.evaluation.quality.signals import CONFIDENCE, CONFIDENCE_SQUARED, measure_signals
 from offizin.formats.page_xml import write_page
+from offizin.page import Box, Line
 
 
 def samples(count, rate, seed=0):
@@ -49,21 +50,38 @@ def test_the_linear_fit_agrees_with_scipy():
 
 
 @pytest.mark.parametrize(
-    ("rate", "chosen", "terms"),
+    ("rate", "chosen"),
     [
-        (lambda confidence, _: 1.2 - confidence, "linear", [CONFIDENCE]),
-        (
-            lambda confidence, _: 0.1 + 3 * (1 - confidence) ** 2,
-            "quadratic",
-            [CONFIDENCE, CONFIDENCE_SQUARED],
-        ),
-        (lambda confidence, layout: 1 - confidence + layout / 2, "signals", [CONFIDENCE, "layout"]),
+        (lambda confidence, _: 1.2 - confidence, "linear"),
+        (lambda confidence, _: 0.1 + 3 * (1 - confidence) ** 2, "quadratic"),
+        (lambda confidence, layout: 1 - confidence + layout / 2, "signals"),
     ],
 )
-def test_cross_validation_finds_the_true_form(rate, chosen, terms):
+def test_cross_validation_finds_the_true_form(rate, chosen):
     fits = fit_all(samples(120, rate))
-    assert (best_fit(fits), fits[chosen].terms) == (chosen, terms)
+    assert (best_fit(fits)) == chosen
     assert judge(fits[chosen], samples(1000, rate, seed=1))["coverage"] == pytest.approx(0.95, abs=0.035)
+
+
+def test_a_signal_counts_only_within_the_range_that_the_fit_has_seen():
+    pages = samples(60, lambda confidence, layout: 1 - confidence + layout / 2)
+    fit, page = fit_all(pages)["signals"], pages[0].signals
+    most = max(sample.signals["layout"] for sample in pages)
+    assert fit.predict([page | {"layout": 50}]) == fit.predict([page | {"layout": most}])
+
+
+def test_signs_of_a_misread_layout(page_of_rows):
+    page = page_of_rows(["ein Wort"] * 10, [0.9] * 20)
+    names = ("narrow_lines", "torn_lines", "tall_lines", "gapped_lines", "holes", "steps_back")
+    assert [measure_signals(page)[name] for name in names] == [0] * 6
+    lines = page.regions[0].lines
+    del lines[3:6]
+    lines[0].words[1].polygon = Box(400, 20, 440, 50).polygon
+    lines.append(
+        Line(Box(585, 20, 600, 50).polygon, "12", confidence=0.9)
+    )  # a price, torn from the first row
+    expected = [1 / 15, 1 / 15, 0, 1 / 8, 2 / 9, 1 / 8]
+    assert [measure_signals(page)[name] for name in names] == pytest.approx(expected)
 
 
 def test_words_take_the_confidence_of_their_line(page_of_rows):

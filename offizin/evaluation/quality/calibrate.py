@@ -133,7 +133,8 @@ class _Gatherer:
         for pair in comparison:
             page, rates = pair.output.page, error_rates(pair.truth.text, pair.output.text, self.policy)
             if page and rates.words and (signals := measure_signals(page)):
-                work = f"{truth}/{work_of(pair.name)}"
+                # Names without page numbers tell no works apart, so the whole set counts as one.
+                work = f"{truth}/{work_of(pair.name)}" if work_of(pair.name) != pair.name else str(truth)
                 samples.append(Sample(pair.name, work, signals, getattr(rates, self.measure)))
                 self.models.add(model_of(page))
             else:

@@ -10,16 +10,17 @@ from numpy.typing import NDArray
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 from scipy import stats
 
-from offizin.evaluation.quality.signals import CONFIDENCE, CONFIDENCE_SQUARED
+from offizin.evaluation.quality.signals import CONFIDENCE, CONFIDENCE_SIGNALS, CONFIDENCE_SQUARED
 
 Signals = Mapping[str, float]
 Values = NDArray[np.float64]
+Limits = dict[str, tuple[float, float]]
 
 FOLDS = 10
 LEAST_WORKS_FOR_FOLDS = 5
-PAGES_PER_SIGNAL = 10
+PENALTIES = (0.01, 0.03, 0.1, 0.3, 1.0, 3.0)
 LEAST_GAIN = 0.05
-"""The share by which another term must lower the cross-validated error. Less is usually chance."""
+"""The share by which a richer fit must lower the cross-validated error. Less is usually chance."""
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,11 @@ class Fit(BaseModel):
     coefficients: list[float]
     """The intercept, then one for each term."""
     covariance: list[list[float]]
-    degrees_of_freedom: int = Field(gt=0)
+    degrees_of_freedom: float = Field(gt=0)
+    penalty: float = 0.0
+    """Of ridge regression, on terms scaled to the same spread."""
+    limits: Limits = {}
+    """These terms are held within the range that the fit has seen, so that an odd page gets a sane rate."""
     cross_validated_mse: float = Field(ge=0)
 
     @model_validator(mode="after")
@@ -50,43 +55,43 @@ class Fit(BaseModel):
         return self
 
     def predict(self, pages: Sequence[Signals]) -> Values:
-        return np.maximum(_design(pages, self.terms) @ self.coefficients, 0)
+        return np.maximum(_design(pages, self.terms, self.limits) @ self.coefficients, 0)
 
     def band(self, pages: Sequence[Signals]) -> tuple[Values, Values]:
         """The 95 % confidence band of the curve itself."""
-        design = _design(pages, self.terms)
-        return self._around(pages, np.einsum("ij,jk,ik->i", design, np.array(self.covariance), design))
+        return self._around(pages, scatter=0)
 
     def interval(self, pages: Sequence[Signals]) -> tuple[Values, Values]:
         """Where 95 % of such pages lie. Cross-validation gives the spread, as residuals would flatter it."""
-        design = _design(pages, self.terms)
-        of_curve = np.einsum("ij,jk,ik->i", design, np.array(self.covariance), design)
-        return self._around(pages, of_curve + self.cross_validated_mse)
+        return self._around(pages, scatter=self.cross_validated_mse)
 
     def term_statistics(self) -> list[dict[str, Any]]:
-        errors = np.sqrt(np.maximum(np.diag(self.covariance), 0))
-        return [
-            {
-                "term": term,
-                "coefficient": value,
-                "standard_error": float(error),
-                "p": float(2 * stats.t.sf(abs(value) / error, self.degrees_of_freedom)) if error else None,
-            }
-            for term, value, error in zip(["intercept", *self.terms], self.coefficients, errors, strict=True)
-        ]
+        """The t test holds only for a fit without a penalty."""
+        errors = np.sqrt(np.maximum(np.diag(self.covariance), 0)).tolist()
+        statistics = []
+        for term, value, error in zip(["intercept", *self.terms], self.coefficients, errors, strict=True):
+            is_testable = error > 0 and not self.penalty
+            p = float(2 * stats.t.sf(abs(value) / error, self.degrees_of_freedom)) if is_testable else None
+            statistics.append({"term": term, "coefficient": value, "standard_error": error, "p": p})
+        return statistics
 
-    def _around(self, pages: Sequence[Signals], variance: Values) -> tuple[Values, Values]:
-        centre = self.predict(pages)
-        reach = stats.t.ppf(0.975, self.degrees_of_freedom) * np.sqrt(np.maximum(variance, 0))
+    def _around(self, pages: Sequence[Signals], scatter: float) -> tuple[Values, Values]:
+        design, centre = _design(pages, self.terms, self.limits), self.predict(pages)
+        of_curve = np.maximum(np.sum(design @ np.array(self.covariance) * design, axis=1), 0)
+        reach = stats.t.ppf(0.975, self.degrees_of_freedom) * np.sqrt(of_curve + scatter)
         return np.maximum(centre - reach, 0), centre + reach
 
 
 def fit_all(samples: Sequence[Sample]) -> dict[str, Fit]:
-    """The paper's two fits, and one on the signals that cross-validation picks."""
+    """The paper's two fits, and one on every signal.
+
+    A few dozen pages are too few to pick signals from, so all take part, shrunk by a ridge penalty.
+    """
+    ridges = (fit_terms(samples, list(samples[0].signals), penalty) for penalty in PENALTIES)
     return {
         "linear": fit_terms(samples, [CONFIDENCE]),
         "quadratic": fit_terms(samples, [CONFIDENCE, CONFIDENCE_SQUARED]),
-        "signals": fit_terms(samples, _select_terms(samples)),
+        "signals": min(ridges, key=lambda fit: fit.cross_validated_mse),
     }
 
 
@@ -99,18 +104,21 @@ def best_fit(fits: Mapping[str, Fit]) -> str:
     return best
 
 
-def fit_terms(samples: Sequence[Sample], terms: list[str]) -> Fit:
-    design, rates = _design([s.signals for s in samples], terms), np.array([s.error_rate for s in samples])
-    inverse = np.linalg.pinv(design)
-    coefficients = inverse @ rates
-    freedom = len(samples) - design.shape[1]
+def fit_terms(samples: Sequence[Sample], terms: list[str], penalty: float = 0.0) -> Fit:
+    pages, rates = [s.signals for s in samples], np.array([s.error_rate for s in samples])
+    design = _design(pages, terms, {})
+    solver = _solver(design, penalty)
+    coefficients = solver @ rates
+    freedom = max(len(samples) - float(np.trace(solver @ design)), 1)
     variance = np.sum((rates - design @ coefficients) ** 2) / freedom
     return Fit(
         terms=terms,
         coefficients=coefficients.tolist(),
-        covariance=(variance * inverse @ inverse.T).tolist(),
+        covariance=(variance * solver @ solver.T).tolist(),
         degrees_of_freedom=freedom,
-        cross_validated_mse=_cross_validate(samples, terms),
+        penalty=penalty,
+        limits=_limits(pages, terms),
+        cross_validated_mse=_cross_validate(samples, terms, penalty),
     )
 
 
@@ -138,33 +146,38 @@ def correlations(first: Values, second: Values) -> dict[str, float | None]:
     return figures
 
 
-def _design(pages: Sequence[Signals], terms: Sequence[str]) -> Values:
-    return np.array([[1.0, *(page[term] for term in terms)] for page in pages]).reshape(-1, len(terms) + 1)
+def _design(pages: Sequence[Signals], terms: Sequence[str], limits: Limits) -> Values:
+    values = np.array([[1.0, *(page[term] for term in terms)] for page in pages])
+    low, high = np.array([(1.0, 1.0), *(limits.get(term, (-np.inf, np.inf)) for term in terms)]).T
+    return values.clip(low, high)
 
 
-def _cross_validate(samples: Sequence[Sample], terms: Sequence[str]) -> float:
+def _limits(pages: Sequence[Signals], terms: Sequence[str]) -> Limits:
+    seen = {term: [page[term] for page in pages] for term in terms if term not in CONFIDENCE_SIGNALS}
+    return {term: (min(values), max(values)) for term, values in seen.items()}
+
+
+def _solver(design: Values, penalty: float) -> Values:
+    """The matrix that turns rates into coefficients. A term that never varies gets none."""
+    means, spreads = design[:, 1:].mean(axis=0), design[:, 1:].std(axis=0)
+    spreads[spreads < 1e-9] = np.inf
+    scaled = (design[:, 1:] - means) / spreads
+    ridge = penalty * len(design) * np.eye(len(means))
+    slopes = np.linalg.pinv(scaled.T @ scaled + ridge) @ scaled.T / spreads[:, None]
+    return np.vstack([1 / len(design) - means @ slopes, slopes])
+
+
+def _cross_validate(samples: Sequence[Sample], terms: Sequence[str], penalty: float) -> float:
     """The mean squared error on pages left out. A work's pages resemble each other, so leave together."""
     _, groups = np.unique([sample.work for sample in samples], return_inverse=True)
     folds = (groups if groups.max() + 1 >= LEAST_WORKS_FOR_FOLDS else np.arange(len(samples))) % FOLDS
-    design, rates = _design([s.signals for s in samples], terms), np.array([s.error_rate for s in samples])
+    rates = np.array([sample.error_rate for sample in samples])
     estimates = np.empty_like(rates)
     for fold in np.unique(folds):
         held = folds == fold
-        estimates[held] = design[held] @ np.linalg.lstsq(design[~held], rates[~held], rcond=None)[0]
+        kept, left_out = (
+            [samples[place].signals for place in np.flatnonzero(part)] for part in (~held, held)
+        )
+        coefficients = _solver(_design(kept, terms, {}), penalty) @ rates[~held]
+        estimates[held] = _design(left_out, terms, _limits(kept, terms)) @ coefficients
     return float(np.mean((rates - np.maximum(estimates, 0)) ** 2))
-
-
-def _select_terms(samples: Sequence[Sample]) -> list[str]:
-    """Add the most helpful signal again and again, for as long as it clearly helps."""
-    terms = [CONFIDENCE]
-    error = _cross_validate(samples, terms)
-    while len(terms) < len(samples) // PAGES_PER_SIGNAL:
-        errors = {
-            name: _cross_validate(samples, [*terms, name]) for name in samples[0].signals if name not in terms
-        }
-        best = min(errors, key=errors.__getitem__, default=None)
-        if best is None or errors[best] >= error * (1 - LEAST_GAIN):
-            break
-        terms.append(best)
-        error = errors[best]
-    return terms

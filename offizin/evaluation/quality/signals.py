@@ -2,13 +2,13 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from itertools import pairwise, starmap
 from typing import Any
 
 import numpy as np
 import regex
 from numpy.typing import NDArray
 
+from offizin.evaluation.quality.layout_signals import LineLayout
 from offizin.page import Line, Page
 
 CONFIDENCE = "mean_confidence"
@@ -16,12 +16,12 @@ CONFIDENCE_SQUARED = "mean_confidence_squared"
 UNKNOWN_MODEL = "unknown"
 
 _PLAUSIBLE_WORD = regex.compile(r"\p{P}*(\p{L}[\p{Ll}\p{M}]+|\p{Lu}[\p{Lu}\p{M}]+|\p{L}\.|\d+)[\p{P}=]*")
-_WIDE_GAP = 2.0  # in line heights: more than any space between words
 
 
 def model_of(page: Page) -> str:
     """What read the page: our models, or for another engine's file the software that it names."""
-    ours = [page.metadata[part] for part in ("recognizer", "detector") if page.metadata.get(part)]
+    stated = (page.metadata.get(part, "") for part in ("recognizer", "detector"))
+    ours = [identity for identity in stated if identity not in ("", "none")]
     return " + ".join(ours) or page.metadata.get("software") or UNKNOWN_MODEL
 
 
@@ -45,10 +45,10 @@ class _Reading:
     words: list[str]
     confidences: NDArray[np.float64]
     lengths: NDArray[np.int64]
-    lines: list[Line]
+    layout: LineLayout
 
 
-_SIGNALS: dict[str, Callable[[_Reading], Any]] = {
+_OF_CONFIDENCE: dict[str, Callable[[_Reading], Any]] = {
     CONFIDENCE: lambda read: read.confidences.mean(),
     CONFIDENCE_SQUARED: lambda read: read.confidences.mean() ** 2,
     "confidence_by_length": lambda read: np.average(read.confidences, weights=read.lengths),
@@ -57,25 +57,33 @@ _SIGNALS: dict[str, Callable[[_Reading], Any]] = {
     "below_80": lambda read: np.mean(read.confidences < 0.8),
     "below_90": lambda read: np.mean(read.confidences < 0.9),
     "below_99": lambda read: np.mean(read.confidences < 0.99),
-    "odd_words": lambda read: np.mean([not _PLAUSIBLE_WORD.fullmatch(word) for word in read.words]),
-    "lone_characters": lambda read: np.mean(read.lengths == 1),
-    "few_words": lambda read: len(read.words) ** -0.5,
-    "short_lines": lambda read: sum(len(line.text.split()) <= 2 for line in read.lines) / len(read.words),
-    "gapped_lines": lambda read: np.mean([_has_wide_gap(line) for line in read.lines]),
-    "steps_back": lambda read: sum(starmap(_steps_back, pairwise(read.lines))) / len(read.lines),
 }
+_OF_TEXT_AND_LAYOUT: dict[str, Callable[[_Reading], Any]] = {
+    "odd_words": lambda read: np.mean([not _PLAUSIBLE_WORD.fullmatch(word) for word in read.words]),
+    "bare_signs": lambda read: np.mean([not any(map(str.isalnum, word)) for word in read.words]),
+    "short_words": lambda read: np.mean(read.lengths <= 2),
+    "few_words": lambda read: len(read.words) ** -0.5,
+    "narrow_lines": lambda read: read.layout.narrow_lines(),
+    "torn_lines": lambda read: read.layout.torn_lines(),
+    "tall_lines": lambda read: read.layout.tall_lines(),
+    "gapped_lines": lambda read: read.layout.gapped_lines(),
+    "holes": lambda read: read.layout.holes(),
+    "steps_back": lambda read: read.layout.steps_back(),
+}
+_SIGNALS = _OF_CONFIDENCE | _OF_TEXT_AND_LAYOUT
+CONFIDENCE_SIGNALS = tuple(_OF_CONFIDENCE)
 SIGNAL_NAMES = tuple(_SIGNALS)
 
 
 def measure_signals(page: Page) -> dict[str, float] | None:
-    """The candidates for a fit, or None if no word has a confidence."""
+    """The terms of the fits, or None if no word has a confidence."""
     rated = list(word_confidences(page))
     if not rated:
         return None
     words = [word for word, _ in rated]
     confidences = np.array([confidence for _, confidence in rated])
     lines = [line for line in page.lines() if line.text.strip() or line.words]
-    reading = _Reading(words, confidences, np.array([len(word) for word in words]), lines)
+    reading = _Reading(words, confidences, np.array([len(word) for word in words]), LineLayout(lines))
     return {name: float(measure(reading)) for name, measure in _SIGNALS.items()}
 
 
@@ -84,14 +92,3 @@ def _rated_words(line: Line) -> list[tuple[str, float]]:
     if any(confidence is not None for _, confidence in words):
         return [(text, confidence) for text, confidence in words if confidence is not None]
     return [] if line.confidence is None else [(text, line.confidence) for text in line.text.split()]
-
-
-def _has_wide_gap(line: Line) -> bool:
-    """Such a line has often been read across two columns."""
-    boxes = [word.box for word in line.words if word.polygon]
-    return any(right.left - left.right > _WIDE_GAP * line.box.height for left, right in pairwise(boxes))
-
-
-def _steps_back(line: Line, following: Line) -> bool:
-    """Frequent steps up the page betray a layout cut to pieces, whose order is seldom right."""
-    return following.box.bottom < line.box.top
