@@ -1,6 +1,7 @@
 """COCO's average precision of regions, computed by pycocotools."""
 
 import io
+import math
 from collections.abc import Sequence
 from contextlib import redirect_stdout
 from dataclasses import dataclass, field
@@ -11,11 +12,12 @@ from pycocotools.coco import COCO
 from pycocotools.cocoeval import COCOeval
 
 from offizin.evaluation.matching import outlined_regions, solid
-from offizin.page import Page
+from offizin.page import Page, Polygon
 
 MAX_DETECTIONS = 1000
 """COCO's usual 100 would cut an index page, which holds 400 entries."""
 
+_LONGEST_MASK_SIDE = 20_000  # pycocotools counts pixels in 32 bits
 _IOU_50, _IOU_75 = 0, 5  # places among COCO's ten thresholds
 
 
@@ -65,6 +67,21 @@ def canvas_size(pages: Sequence[Page]) -> tuple[int, int]:
     return int(width) + 1, int(height) + 1
 
 
+def _mask_scale(size: tuple[int, int]) -> float:
+    return min(_LONGEST_MASK_SIDE / max(size), 1)
+
+
+def _mask_size(size: tuple[int, int]) -> dict[str, int]:
+    width, height = (math.ceil(side * _mask_scale(size)) for side in size)
+    return {"width": width, "height": height}
+
+
+def _mask_outline(outline: Polygon, size: tuple[int, int]) -> list[float]:
+    """pycocotools walks every pixel of an edge, so points far off the page are drawn in."""
+    points = np.clip(np.array(outline, dtype=float), -max(size), 2 * max(size))
+    return (points * _mask_scale(size)).ravel().tolist()
+
+
 def _as_coco(pages: Sequence[Page], names: list[str], sizes: list[tuple[int, int]]) -> COCO:
     annotations: list[dict[str, Any]] = []
     for number, page in enumerate(pages):
@@ -79,7 +96,7 @@ def _as_coco(pages: Sequence[Page], names: list[str], sizes: list[tuple[int, int
                     "image_id": number,
                     "category_id": names.index(region.label.name),
                     "bbox": [float(value) for value in (box.left, box.top, box.width, box.height)],
-                    "segmentation": [[float(value) for point in outline for value in point]],
+                    "segmentation": [_mask_outline(outline, sizes[number])],
                     "area": float(box.area),
                     "iscrowd": 0,
                     "score": 1.0 if region.confidence is None else region.confidence,
@@ -87,7 +104,7 @@ def _as_coco(pages: Sequence[Page], names: list[str], sizes: list[tuple[int, int
             )
     coco = COCO()
     coco.dataset = {
-        "images": [{"id": number, "width": size[0], "height": size[1]} for number, size in enumerate(sizes)],
+        "images": [{"id": number, **_mask_size(size)} for number, size in enumerate(sizes)],
         "categories": [{"id": number, "name": name} for number, name in enumerate(names)],
         "annotations": annotations,
     }

@@ -123,13 +123,15 @@ def evaluate_layout(
         raise InputError(f"Classes cannot be compared by {classes!r}. Choose: {', '.join(CLASS_SOURCES)}.")
     renaming = load_class_map(class_map) if class_map is not None else None
     evaluation = LayoutEvaluation(compare_layouts(Path(truth), Path(output)))
+    stated: set[str] = set()
     for pair in evaluation.comparison:
-        true, found = (
-            _relabelled(side.page or Page(1, 1), renaming, classes) for side in (pair.truth, pair.output)
-        )
-        evaluation.add(pair, true, found)
+        pages = [side.page or Page(1, 1) for side in (pair.truth, pair.output)]
+        stated.update(region.label.name for page in pages for region in page.all_regions())
+        evaluation.add(pair, *(_relabelled(page, renaming, classes) for page in pages))
     if not evaluation.per_page:
         raise InputError(evaluation.comparison.problems[0])
+    if renaming and (unused := renaming.unused(stated)):
+        logger.warning("the class map names classes that no page has: %s", first_few(unused))
     true_names, found_names = evaluation.class_names()
     if not true_names and not evaluation.matches["line"].true:
         raise InputError(

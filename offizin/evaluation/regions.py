@@ -4,11 +4,9 @@ from bisect import bisect_left
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import compress, pairwise
 from statistics import fmean
 from typing import Any
-
-import numpy as np
 
 from offizin.evaluation.matching import Agreement, overlaps, share
 from offizin.page import Region
@@ -30,7 +28,7 @@ class BestOverlaps:
         for region, row in zip(truth, table, strict=True):
             best = float(row.max(initial=0))
             # A parent and its only child can share a box; then the one of the right class is meant.
-            names = [output[index].label.name for index in np.flatnonzero(row == best)] if best else [MISSED]
+            names = [found.label.name for found in compress(output, row == best)] if best else [MISSED]
             name = region.label.name
             self.confusion[name, name if name in names else names[0]] += 1
         page_sum = float(table.max(axis=1, initial=0).sum())

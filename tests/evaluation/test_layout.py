@@ -61,6 +61,12 @@ def test_a_rule_without_thickness_matches_itself(masks):
     assert average_precision([ruled], [ruled], masks).ap == 1
 
 
+def test_absurd_sizes_and_points_cost_no_memory():
+    huge = Page(10**7, 10**7, regions=[region("text", 0, 0, 10**6, 10**6)])
+    stray = page(region("text", 0, 0, 10**9, 100))
+    assert average_precision([huge, stray], [huge, stray], masks=True).ap == 1
+
+
 @given(st.lists(boxes, max_size=6), st.lists(boxes, max_size=6))
 def test_matches_are_one_to_one_and_overlap_enough(truth, others):
     output = others + truth[::2]
@@ -150,6 +156,7 @@ def test_class_map_and_a_missing_page(cli, truth, tmp_path):
     assert (figures["best_overlap"]["accuracy"], figures["missing"]) == (0, ["b"])
     assert "--class-map" in warnings
     assert run("--class-map", "H1=heading,Entry=paragraph")[0]["best_overlap"]["accuracy"] == 0.5
+    assert "no page has: H7" in run("--class-map", "H7=heading")[1]
     assert run("--classes", "kind")[0]["pixels"]["per_class"]["text"]["recall"] == 0.5
 
 

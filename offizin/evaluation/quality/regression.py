@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import compress
 from typing import Any, Self
 
 import numpy as np
@@ -175,9 +176,7 @@ def _cross_validate(samples: Sequence[Sample], terms: Sequence[str], penalty: fl
     estimates = np.empty_like(rates)
     for fold in np.unique(folds):
         held = folds == fold
-        kept, left_out = (
-            [samples[place].signals for place in np.flatnonzero(part)] for part in (~held, held)
-        )
+        kept, left_out = ([sample.signals for sample in compress(samples, part)] for part in (~held, held))
         coefficients = _solver(_design(kept, terms, {}), penalty) @ rates[~held]
         estimates[held] = _design(left_out, terms, _limits(kept, terms)) @ coefficients
     return float(np.mean((rates - np.maximum(estimates, 0)) ** 2))

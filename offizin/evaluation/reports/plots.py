@@ -106,7 +106,9 @@ def confidence_fits(
 @_plot
 def estimates_against_truth(axes: Axes, fit: Fit, pages: Sequence[Sample], measure: str) -> None:
     signals, rates = [page.signals for page in pages], [page.error_rate for page in pages]
-    axes.hlines(rates, *fit.interval(signals), color=SAND, linewidth=0.8, label="95 % interval")
+    axes.vlines(
+        fit.predict(signals), *fit.interval(signals), color=SAND, linewidth=0.8, label="95 % interval"
+    )
     axes.scatter(fit.predict(signals), rates, s=14, color=INK, zorder=3, label="test pages")
     axes.axline((0, 0), slope=1, color=RED, linestyle="--", linewidth=1)
     axes.set(xlabel=f"estimated {measure}", ylabel=f"true {measure}")
@@ -144,7 +146,11 @@ def group_densities(axes: Axes, groups: Mapping[str, WeightedSummary], overall: 
             places, row, row - 0.6 * density / max(density.max(), 1e-9), color=SAND, linewidth=0
         )
         axes.hlines(row, figures["q1"], figures["q3"], BLUE, linewidth=4, label="quartiles" if first else "")
-        mean = {"x": figures["mean"], "xerr": figures["sem"], "label": "mean ± SEM" if first else ""}
+        mean: dict[str, Any] = {
+            "x": figures["mean"],
+            "xerr": figures["sem"],
+            "label": "mean ± SEM" if first else "",
+        }
         axes.errorbar(y=row + 0.15, fmt="o", color=RED, markersize=3.5, linewidth=1, **mean)
     _label_rows(axes, names)
     axes.set(xlabel="mean confidence", ylim=(len(names) - 0.6, -0.8))
