@@ -11,16 +11,13 @@ import shapely
 from offizin.errors import InputError
 from offizin.files import digest
 from offizin.formats.crops import cut_line_with_warp
-from offizin.page import Box, Image, Kind, Line, Page, Polygon, Region
+from offizin.page import Image, Line, Page, Polygon, Region
+from offizin.pipeline.noise import likely_regions, without_noise
 from offizin.tools import tesseract
 
 NO_DETECTOR = "none"
 PADDING = 2
 """Pixels around each crop, as the paper's sweep found best."""
-_SURE, _DOUBTFUL = 0.75, 0.3
-"""The confidence that a line needs outside the detector's regions, and inside them."""
-_EDGE, _STRIP = 0.015, 0.22
-"""As shares of the page's width: what touches an edge and is this narrow belongs to the facing page."""
 
 
 class PageReader(Protocol):
@@ -63,11 +60,11 @@ class LayoutReader:
         from offizin.detector.order import order_regions
 
         height, width = image.shape
-        regions = self._detector.detect(image)
+        regions = likely_regions(self._detector.detect(image))
         image = _with_inverted_text_turned(image, regions)
         page = Page(width, height, regions=add_lines(image, regions))
         self._transcribe(image, list(page.lines()))
-        page.regions = order_regions(_without_noise(page.regions, width), width, height)
+        page.regions = order_regions(without_noise(page), width, height)
         return page.warped(lambda points: _clipped(points, width, height), width, height)
 
     def _transcribe(self, image: Image, lines: Sequence[Line]) -> None:
@@ -91,33 +88,6 @@ def _with_inverted_text_turned(image: Image, regions: Sequence[Region]) -> Image
 def _padded(line: Line) -> Line:
     outline = shapely.Polygon(line.polygon).buffer(PADDING, join_style="mitre")
     return replace(line, polygon=tuple(outline.exterior.coords[:-1]))
-
-
-def _without_noise(regions: Sequence[Region], page_width: int) -> list[Region]:
-    """Drop the lines that turned out to be dirt, ornament or the facing page, and regions left empty."""
-    kept = []
-    for region in regions:
-        is_detected = region.confidence is not None
-        if not is_detected and _is_facing_page(region.box, page_width):
-            continue
-        lines = [line for line in region.lines if _is_text(line, is_detected)]
-        children = _without_noise(region.children, page_width)
-        if lines or children or region.label.kind is not Kind.TEXT:
-            kept.append(replace(region, lines=lines, children=children))
-    return kept
-
-
-def _is_text(line: Line, is_detected: bool) -> bool:
-    confidence, characters = line.confidence or 0, sum(character.isalnum() for character in line.text)
-    if characters > 12:
-        return is_detected or confidence >= _DOUBTFUL
-    if is_detected:
-        return bool(line.text) and confidence >= _DOUBTFUL
-    return confidence >= _SURE and (characters > 1 or line.text.rstrip(".").isdigit())
-
-
-def _is_facing_page(box: Box, page_width: int) -> bool:
-    return min(box.left, page_width - box.right) < _EDGE * page_width and box.width < _STRIP * page_width
 
 
 def _clipped(points: Polygon, width: int, height: int) -> Polygon:

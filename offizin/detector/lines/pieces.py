@@ -36,9 +36,9 @@ class Piece:
         return (int(left.min()), int(left.max()) + 1), (int(right.min()), int(right.max()) + 1)
 
 
-def find_gutters(mask: PrintMask, height: float) -> Image:
-    """White channels, at least `height` letters tall, along which lines begin or end."""
-    channels = 1 - cv2.morphologyEx(mask.letters, cv2.MORPH_CLOSE, kernel(0.5, height))
+def find_gutters(mask: PrintMask, width: float, height: float) -> Image:
+    """White channels, of at least that size in letters, along which lines begin or end."""
+    channels = 1 - cv2.morphologyEx(mask.letters, cv2.MORPH_CLOSE, kernel(width, height))
     words = cv2.morphologyEx(mask.letters, cv2.MORPH_CLOSE, kernel(0.8, 0))
     beside_text = cv2.dilate(words, kernel(2, 0)) & channels
     is_edge = cv2.blur(beside_text * np.uint8(255), letters(0, height)) > 0.33 * 255

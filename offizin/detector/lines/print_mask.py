@@ -61,6 +61,7 @@ def find_print(image: Image) -> PrintMask | None:
     # Scaling down pales thin strokes.
     ink = (grey < threshold + 0.2 * (255 - threshold)).astype(np.uint8)
     upright_rules = _remove_rules(ink)
+    _remove_show_through(ink, is_dark=grey < threshold)
     return PrintMask(ink, upright_rules, turn @ np.diag([scale, scale, 1]))
 
 
@@ -125,6 +126,11 @@ def _straightening(skew: float, shape: tuple[int, ...]) -> tuple[NDArray[np.floa
     turn = np.array(cv2.getRotationMatrix2D((width / 2, height / 2), math.degrees(skew), 1))
     turn[:, 2] += extra / 2
     return turn, (int(width + extra[0]), int(height + extra[1]))
+
+
+def _remove_show_through(ink: Image, is_dark: NDArray[np.bool_]) -> None:
+    count, blots = cv2.connectedComponents(ink)
+    ink[(np.bincount(blots[is_dark], minlength=count) == 0)[blots]] = 0
 
 
 def _remove_rules(ink: Image) -> Image:

@@ -1,0 +1,73 @@
+"""Telling a page's text from dirt, ornament, the scanner bed and the facing page."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from offizin.page import Kind, Line, Page, Region
+
+_LIKELY_TEXT, _LIKELY_PICTURE = 0.25, 0.45
+"""The detector's confidence that a region needs. Text in a rejected one is still read."""
+_SURE, _DOUBTFUL, _HOPELESS = 0.75, 0.3, 0.1
+"""Steps of the recogniser's confidence in a line."""
+_SHORT_LINE = 12
+_EDGE = 0.006
+"""The share of the page's width within which a line counts as cut off."""
+
+
+def likely_regions(regions: Sequence[Region]) -> list[Region]:
+    """A briefly trained detector is sure of nothing, so the limits sink with its best confidence."""
+    best = max((region.confidence or 0 for region in regions), default=0)
+    return _above(regions, min(2 * best, 1))
+
+
+def _above(regions: Sequence[Region], factor: float) -> list[Region]:
+    kept = []
+    for region in regions:
+        children = _above(region.children, factor)
+        limit = _LIKELY_TEXT if region.label.kind is Kind.TEXT else _LIKELY_PICTURE
+        is_likely = (region.confidence or 0) >= limit * factor
+        kept += [replace(region, children=children)] if is_likely else children
+    return kept
+
+
+def without_noise(page: Page) -> list[Region]:
+    """The regions with only those lines that turned out to be the page's own text."""
+    return _cleaned(page.regions, *_own_part(page))
+
+
+def _cleaned(regions: Sequence[Region], left: float, right: float) -> list[Region]:
+    kept = []
+    for region in regions:
+        is_detected = region.confidence is not None
+        lines = [
+            line for line in region.lines if left < line.box.centre[0] < right and _is_text(line, is_detected)
+        ]
+        children = _cleaned(region.children, left, right)
+        if lines or children or region.label.kind is not Kind.TEXT:
+            kept.append(replace(region, lines=lines, children=children))
+    return kept
+
+
+def _is_text(line: Line, is_detected: bool) -> bool:
+    confidence, characters = line.confidence or 0, sum(character.isalnum() for character in line.text)
+    if characters > _SHORT_LINE:
+        return confidence >= (_HOPELESS if is_detected else _DOUBTFUL)
+    if is_detected:
+        return bool(line.text) and confidence >= _DOUBTFUL
+    return confidence >= _SURE and (characters > 1 or line.text.rstrip(".").isdigit())
+
+
+def _own_part(page: Page) -> tuple[float, float]:
+    """From where to where the page's own text runs. The facing page's lines are short and cut by the edge."""
+    boxes = np.array([line.box for line in page.lines()]).reshape(-1, 4)
+    left, right = boxes[:, 0], page.width - boxes[:, 2]
+    widths = boxes[:, 2] - boxes[:, 0]
+
+    def strip(from_edge: np.ndarray) -> float:
+        cut = widths[from_edge < _EDGE * page.width]
+        reach = float(np.percentile(cut, 80)) if len(cut) >= 3 else 0
+        return reach if reach and reach < 0.5 * np.percentile(widths, 85) else 0
+
+    return strip(left), page.width - strip(right)
