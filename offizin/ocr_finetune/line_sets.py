@@ -70,9 +70,10 @@ def load_line_sets(
     normalize: Callable[[str], str],
     seconds: float = math.inf,
 ) -> list[LineSet]:
-    """Warn of every line that cannot be learnt, and leave it out. Images load for at most `seconds`."""
-    opened = [_with_usable_text(open_lines(path), normalize) for path in paths]
+    """Warn of every line that cannot be learnt, and leave it out. Loading stops after about `seconds`."""
     deadline = time.monotonic() + seconds
+    opened = [_with_usable_text(open_lines(path), normalize) for path in paths]
+    deadline = max(deadline, time.monotonic() + seconds / 3)
     loaded: dict[int, list[Sample]] = {}
     # The smallest first: what time they leave goes to the others.
     for index in sorted(range(len(paths)), key=lambda index: len(opened[index])):

@@ -24,6 +24,7 @@ from offizin.training.task import Task
 _BATCHES_SORTED_TOGETHER = 12
 _SHARE_UNCHANGED = 0.15
 _USUAL_LINE_LENGTH = 40
+_OUTLIER_FACTOR, _LEAST_OUTLIER = 5, 30.0
 
 
 class Batch(NamedTuple):
@@ -68,10 +69,12 @@ class LineTask(Task):
         log_probabilities = self.network(batch.lines, batch.widths).log_softmax(2)
         frames = batch.widths // self.model.network.shape.stride
         blank = len(self.model.symbols)
-        total = functional.ctc_loss(
-            log_probabilities, batch.codes, frames, batch.code_counts, blank, "sum", zero_infinity=True
+        losses = functional.ctc_loss(
+            log_probabilities, batch.codes, frames, batch.code_counts, blank, "none", zero_infinity=True
         )
-        return total / (len(frames) * _USUAL_LINE_LENGTH)
+        # A line with another line's transcription would otherwise outweigh the rest of its batch.
+        limit = (_OUTLIER_FACTOR * losses.detach().median()).clamp(min=_LEAST_OUTLIER)
+        return (losses * (limit / losses.detach().clamp(min=limit))).mean() / _USUAL_LINE_LENGTH
 
     def optimizer(self) -> torch.optim.Optimizer:
         named = {name: weights for name, weights in self.network.named_parameters() if weights.requires_grad}
