@@ -1,5 +1,6 @@
 """The `offizin` and `gen` programs: which commands exist, and how errors reach the user."""
 
+import io
 import logging
 import sys
 from typing import Annotated
@@ -46,6 +47,8 @@ class _StandardErrorHandler(logging.Handler):
 
 
 def _run(program: typer.Typer) -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):  # an ASCII terminal must not end a run over a long s
+        sys.stdout.reconfigure(errors="backslashreplace")
     logger = logging.getLogger("offizin")
     logger.handlers = [_StandardErrorHandler()]
     logger.setLevel(logging.INFO)

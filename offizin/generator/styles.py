@@ -103,7 +103,7 @@ def load_style(folder: Path) -> Style:
 def _read_style_file(path: Path) -> _StyleFile:
     try:
         content = tomllib.loads(read_text(path))
-        if content.get("version", STYLE_VERSION) != STYLE_VERSION:
+        if str(content.get("version", STYLE_VERSION)) != str(STYLE_VERSION):
             raise InputError(
                 f"{path}: has version {content['version']!r}, and this release reads {STYLE_VERSION}. "
                 "Upgrade Offizin."

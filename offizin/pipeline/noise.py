@@ -52,6 +52,8 @@ def _cleaned(regions: Sequence[Region], left: float, right: float) -> list[Regio
 
 def _is_text(line: Line, is_detected: bool) -> bool:
     confidence, characters = line.confidence or 0, sum(character.isalnum() for character in line.text)
+    if characters < len(line.text) / 4:  # a broken rule reads as dots and dashes
+        return is_detected and confidence >= _SURE
     if characters > _SHORT_LINE:
         return confidence >= (_HOPELESS if is_detected else _DOUBTFUL)
     if is_detected:
