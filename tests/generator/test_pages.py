@@ -10,6 +10,8 @@ from pycocotools.coco import COCO
 from offizin.errors import InputError
 from offizin.formats.images import load_image
 from offizin.formats.page_xml import read_page
+from offizin.generator.ageing import steps
+from offizin.generator.ageing.presets import Condition
 from offizin.generator.dataset import choose_validation
 from offizin.generator.lines import generate_lines
 from offizin.generator.pages import generate_pages
@@ -36,12 +38,28 @@ def clean_set(request, tmp_path_factory):
     return find_style(request.param), folder
 
 
+def share_of_ink_in_regions(page, image):
+    covered = np.zeros(image.shape, np.uint8)
+    for region in page.all_regions():
+        cv2.fillPoly(covered, [np.array(region.polygon, np.int32)], 1)
+    return covered[image < 128].mean()
+
+
+def test_regions_still_cover_the_ink_after_skew_and_curl(clean_set, monkeypatch):
+    monkeypatch.setattr(steps, "shade_gutter", lambda *_: None)  # its shadow is as dark as ink
+    page, image = next(pages_in(clean_set[1]))
+
+    bent, labels = steps.apply_condition(
+        image, page, np.random.default_rng(1), Condition(skew=1, curl=1), 130
+    )
+
+    assert share_of_ink_in_regions(labels, bent) >= 0.995
+    assert share_of_ink_in_regions(page, bent) < 0.99
+
+
 def test_regions_cover_the_ink_and_every_word_holds_some(clean_set):
     for page, image in pages_in(clean_set[1]):
-        ink, covered = image < 128, np.zeros(image.shape, np.uint8)
-        for region in page.all_regions():
-            cv2.fillPoly(covered, [np.array(region.polygon, np.int32)], 1)
-        assert covered[ink].mean() >= 0.995
+        assert share_of_ink_in_regions(page, image) >= 0.995
         assert len(page.text) > 100
         for word in page.words():
             assert np.ptp(image[word.box.slices()]) > 40, word.text

@@ -11,7 +11,6 @@ from offizin.detector.lines.print_mask import LETTER, PrintMask, kernel
 from offizin.page import Box, Kind, Region
 
 UNCOVERED = -1
-_BODY_TYPES = (None, "paragraph", "heading")
 
 
 class Layout:
@@ -106,7 +105,7 @@ class Layout:
         left, _, right, _ = self._boxes[holder]
         return (
             right - left < 9 * LETTER
-            and self._holders[holder].label.page_type in _BODY_TYPES
+            and self._holders[holder].label.page_type != "drop-capital"
             and not self._is_nested[holder]
         )
 
