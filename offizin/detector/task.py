@@ -96,8 +96,12 @@ class DetectorTask(Task):
         for sample in self.validation:
             image = resized(sample.image(), 1 / ZOOM)
             height, width = image.shape
-            boxes = boxes_around(sample.outlines, np.eye(2, 3) / ZOOM).tolist()
-            regions = [Region(Box(*b).polygon, o.label) for b, o in zip(boxes, sample.outlines, strict=True)]
+            # Regions of a vague class cannot tell right from wrong.
+            outlines = [outline for outline in sample.outlines if not outline.vague]
+            if sample.outlines and not outlines:
+                continue
+            boxes = boxes_around(outlines, np.eye(2, 3) / ZOOM).tolist()
+            regions = [Region(Box(*b).polygon, o.label) for b, o in zip(boxes, outlines, strict=True)]
             truth.append(Page(width, height, regions=regions))
             found = find_regions(self.network, self.description, image, self.precision)
             output.append(Page(width, height, regions=found))

@@ -9,7 +9,7 @@ from typing import Any
 
 import torch
 
-from offizin.detector.data import Split, load_pages, set_weight, split_pages
+from offizin.detector.data import load_pages, set_weight, split_pages
 from offizin.detector.description import Description, model_path, read_description
 from offizin.detector.labelling import Labelling, labellings_of
 from offizin.detector.networks import build_network
@@ -31,7 +31,7 @@ _LEAST_STEPS = 500
 # Pages beyond those that load in this share of the time could hardly be shown to the network.
 _LOADING_SHARE = 0.15
 _VALIDATION_PAGES_PER_MINUTE = 3
-_LEAST_VALIDATION_PAGES, _MOST_VALIDATION_PAGES = 4, 48
+_LEAST_VALIDATION_PAGES, _MOST_VALIDATION_PAGES = 4, 32
 
 
 def train_detector(
@@ -61,6 +61,8 @@ def train_detector(
     start = read_description(start_folder) if start_folder else None
     arch, preset = _network_names(arch, preset, start, start_folder)
     recipe = find_preset(arch, preset)
+    if preset == "paper" and choose_device(device).type == "cpu":
+        log.warning("The paper preset is meant for a GPU. On a CPU, one step takes about a minute.")
     if learning_rate is None:
         learning_rate = recipe.learning_rate * (_FINE_TUNING_RATE if start else 1)
     if not 0 < learning_rate <= 1:
@@ -105,7 +107,7 @@ def train_detector(
             load_imagenet(network, recipe.backbone)
     if origin:
         network.freeze_early_layers()
-    validation = _load_validation(split, labellings, description, plan["validation pages"])
+    validation = load_pages(split.validation[: plan["validation pages"]], labellings, recipe.scale)
     log.info("Classes: %s.", ", ".join(description.names))
     log.info("%d pages to train on, %d to validate on.", len(training), len(validation))
 
@@ -122,7 +124,7 @@ def train_detector(
         seed=seed,
         device=device,
         precision=precision,
-        validations=5,
+        validations=4,
         validate_first=start is not None and set(description.names) <= set(start.names),
     )
     return out
@@ -159,11 +161,3 @@ def _check_labels(samples: Sequence[Sample], labellings: Mapping[Path, Labelling
 def _validation_pages(minutes: float | None) -> int:
     wanted = _MOST_VALIDATION_PAGES if minutes is None else round(minutes * _VALIDATION_PAGES_PER_MINUTE)
     return min(max(wanted, _LEAST_VALIDATION_PAGES), _MOST_VALIDATION_PAGES)
-
-
-def _load_validation(
-    split: Split, labellings: Mapping[Path, Labelling], description: Description, count: int
-) -> list[Sample]:
-    """Pages with vague classes cannot tell right from wrong."""
-    samples = load_pages(split.validation[:count], labellings, description.settings.scale)
-    return [sample for sample in samples if not any(outline.vague for outline in sample.outlines)]

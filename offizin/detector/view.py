@@ -97,13 +97,12 @@ def _slope(spectra: NDArray) -> float:
 def _pitch(spectra: NDArray, height: int) -> float | None:
     echo = np.fft.irfft((np.abs(spectra) ** 2).sum(axis=0))[: height // 8]
     lags = np.arange(_LEAST_LINE_PITCH, len(echo) - 1)
-    peaks = lags[
-        (echo[lags] > echo[lags - 1]) & (echo[lags] >= echo[lags + 1]) & (echo[lags] > 0.03 * echo[0])
-    ]
-    if not len(peaks):
+    peaks = lags[(echo[lags] > echo[lags - 1]) & (echo[lags] >= echo[lags + 1])]
+    rises = np.array([echo[peak] - echo[peak // 2 : peak].min() for peak in peaks])
+    if rises.max(initial=0) < 0.05 * echo[0]:
         return None
-    # Multiples of the pitch echo too, and can be a little louder.
-    return float(peaks[echo[peaks] >= 0.6 * echo[peaks].max()][0])
+    # Multiples of the pitch echo too, and among entries of two lines they are twice as loud.
+    return float(peaks[rises >= 0.4 * rises.max()][0])
 
 
 def _stretch_contrast(image: Image) -> Image:

@@ -2,6 +2,7 @@
 
 import logging
 import math
+import signal
 import warnings
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
@@ -78,8 +79,24 @@ def run_training(
             barebones=True,
         )
         run = _Run(task, out, budget, state, advance, validations, validate_first, patience)
-        trainer.fit(run.train(), train_dataloaders=_endless(task, rng))
+        _fit(trainer, run, _endless(task, rng))
     return state
+
+
+def _fit(trainer: lightning.Trainer, run: "_Run", batches: Iterator[Any]) -> None:
+    """Lightning answers Ctrl-C and SIGTERM by leaving Python, the latter as if all had gone well."""
+    on_interrupt = signal.getsignal(signal.SIGINT)
+    try:
+        trainer.fit(run.train(), train_dataloaders=batches)
+    except SystemExit:
+        if run.losses:
+            run.checkpoint()
+        signal.signal(signal.SIGINT, on_interrupt)
+        message = f"{run.out}: stopped at step {run.state.step}. Run the same command again to resume."
+        if trainer.received_sigterm:
+            raise OffizinError(message) from None
+        log.info("%s", message)
+        raise KeyboardInterrupt from None
 
 
 def _endless(task: Task, rng: np.random.Generator) -> Iterator[Any]:
@@ -136,7 +153,7 @@ class _Run(lightning.LightningModule):
 
     def on_train_start(self) -> None:
         # First of all, so that a bad --out fails at once, and a model here always has its settings.
-        self._checkpoint()
+        self.checkpoint()
         if self.validate_first and not self.state.history:
             self._validate()
         self.since = 0.0 if self.state.step else self.budget.spent
@@ -168,9 +185,9 @@ class _Run(lightning.LightningModule):
             self._validate()
             if self.progress >= 1 or self._out_of_patience():
                 self._finish()
-            self._checkpoint()
+            self.checkpoint()
         elif self.budget.spent >= self.next_checkpoint:
-            self._checkpoint()
+            self.checkpoint()
         self.step_started = self.budget.spent
 
     def _measure_progress(self) -> None:
@@ -217,7 +234,7 @@ class _Run(lightning.LightningModule):
         self.state.finished_budget = [seconds, self.budget.steps]
         self.trainer.should_stop = True
 
-    def _checkpoint(self) -> None:
+    def checkpoint(self) -> None:
         self.state.seconds = started = self.budget.spent
         # The optimizer's moments are two thirds of the file, and of little use to a finished run.
         optimizer = None if self.state.finished_budget else self.trainer.optimizers[0]

@@ -2,10 +2,12 @@ import numpy as np
 import pytest
 import torch
 from torchvision.models import resnet18
+from torchvision.ops import roi_align
 
 from offizin.detector.anchors import fit_anchors
 from offizin.detector.description import Description
 from offizin.detector.networks import build_network
+from offizin.detector.networks.heads import STRIDE, sample_boxes
 from offizin.detector.networks.interface import as_batch
 from offizin.detector.presets import PRESETS
 from offizin.page import RegionClass
@@ -36,7 +38,13 @@ def test_each_network_has_gradients_for_a_full_and_a_blank_page_and_predicts(arc
     assert (boxes.shape, classes.shape) == ((len(scores), 4), (len(scores), 2))
 
 
-def test_the_folded_backbone_computes_what_resnet_does():
+def test_boxes_are_sampled_as_torchvision_does_it():
+    maps, boxes = torch.randn(3, 20, 30), torch.tensor([[10.0, 20, 200, 33], [0, 0, 240, 160]])
+    expected = roi_align(maps[None], [boxes], (4, 6), 1 / STRIDE, sampling_ratio=1, aligned=True)
+    assert torch.allclose(sample_boxes(maps, boxes, 4, 6), expected.permute(0, 2, 3, 1), atol=1e-4)
+
+
+def test_the_folded_early_layers_compute_what_resnet_does():
     resnet = resnet18()
     resnet.conv1 = torch.nn.Conv2d(1, 64, 7, 2, 3, bias=False)
     image = torch.randn(2, 1, 64, 64)
@@ -46,4 +54,4 @@ def test_the_folded_backbone_computes_what_resnet_does():
     backbone.load_imagenet(resnet.state_dict())
     maps = resnet.bn1(resnet.conv1(image))
     assert torch.allclose(backbone.stem(image), maps, atol=1e-2)
-    assert torch.allclose(backbone.layer2(maps), resnet.layer2(maps), atol=1e-2)
+    assert torch.allclose(backbone.layer1(maps), resnet.layer1[0](maps), atol=1e-2)

@@ -29,6 +29,13 @@ def test_the_view_is_upright_and_to_scale_at_any_resolution(drawn_page, resoluti
     assert np.median(view.image) == 255
 
 
+def test_entries_of_two_lines_do_not_double_the_distance():
+    image = np.full((1400, 900), 235, np.uint8)
+    for number, top in enumerate(range(100, 1300, 20)):
+        image[top : top + 10, 50 : 350 if number % 2 else 850] = 60
+    assert measure_lines(image)[1] == 20
+
+
 def test_points_follow_the_pixels_there_and_back(drawn_page):
     image = tilted(drawn_page(width=900, height=1400)[0], 2)
     image[1370:1390, 20:40] = 0

@@ -1,3 +1,5 @@
+import signal
+
 import pytest
 import torch
 
@@ -105,6 +107,23 @@ def test_a_dead_run_resumes_with_its_weights_moments_and_clock(tmp_path, clock):
     assert clock.now <= 130
     assert task.adam.state[task.network.weight]["step"] == state.step
     assert task.validated[0] == pytest.approx(2, abs=0.1)
+
+
+@pytest.mark.parametrize(("number", "error"), [(signal.SIGTERM, OffizinError), (signal.SIGINT, KeyboardInterrupt)])
+def test_a_signal_ends_the_run_as_a_failure_and_loses_no_step(tmp_path, number, error):
+    class Signalled(Doubling):
+        def loss(self, batch):
+            if len(self.rates) == 5:
+                signal.raise_signal(number)
+            return super().loss(batch)
+
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    with pytest.raises(error):
+        run_training(Signalled(), tmp_path, Budget(steps=80), {})
+    assert signal.signal(signal.SIGINT, before) is signal.default_int_handler
+    task = Doubling()
+    run_training(task, tmp_path, Budget(steps=80), {})
+    assert len(task.rates) in (74, 75)
 
 
 def test_a_finished_run_goes_on_only_with_a_larger_budget(tmp_path):

@@ -9,46 +9,50 @@ from torchvision.ops import Conv2dNormActivation, FeaturePyramidNetwork
 
 CHANNELS = 64
 _TAIL_CHANNELS = 128
+# timm's weights are large. Before a norm, smaller ones mean the same and move at the new layers' pace.
 _SHRINKING = 4
 
 
-class _FoldedConv(nn.Module):
-    """A convolution and a batch norm with fixed statistics, computed as one convolution.
+class _PageNorm(nn.BatchNorm2d):
+    """Normalises by the page's own statistics, in training and prediction alike.
 
-    A single page is too small a batch for statistics, and the norm's pass over the image is saved.
+    One crop is too small a batch for running statistics, and without any, training takes far longer.
     """
 
-    def __init__(self, inputs: int, outputs: int, size: int, stride: int = 1, gain: float = 1.0) -> None:
+    def __init__(self, channels: int) -> None:
+        super().__init__(channels, eps=1e-3, track_running_stats=False)
+
+
+class _Conv(nn.Module):
+    """A convolution and its norm. Early layers keep fixed statistics, which fold into the weights for free."""
+
+    def __init__(self, inputs: int, outputs: int, size: int, stride: int, early: bool) -> None:
         super().__init__()
         self.conv = nn.Conv2d(inputs, outputs, size, stride, size // 2, bias=False)
-        self.norm = nn.BatchNorm2d(outputs)
+        self.norm = nn.BatchNorm2d(outputs) if early else _PageNorm(outputs)
         nn.init.kaiming_normal_(self.conv.weight, nonlinearity="relu")
-        nn.init.constant_(self.norm.weight, gain)
 
     def forward(self, maps: Tensor) -> Tensor:
         conv, norm = self.conv, self.norm
-        assert norm.running_mean is not None and norm.running_var is not None
+        if norm.running_mean is None or norm.running_var is None:
+            return norm(conv(maps))
         scale = norm.weight * torch.rsqrt(norm.running_var + norm.eps)
         weight, bias = conv.weight * scale[:, None, None, None], norm.bias - norm.running_mean * scale
         return nn.functional.conv2d(maps, weight, bias, conv.stride, conv.padding)
 
     def load(self, weights: Mapping[str, Tensor], conv: str, norm: str) -> None:
-        self.conv.load_state_dict({"weight": weights[f"{conv}.weight"]})
+        shrinking = _SHRINKING if isinstance(self.norm, _PageNorm) else 1
+        self.conv.load_state_dict({"weight": weights[f"{conv}.weight"] / shrinking})
         self.norm.load_state_dict({name: weights[f"{norm}.{name}"] for name in self.norm.state_dict()})
-        # The same function from smaller numbers, which the learning rate of the new layers can move.
-        state = self.state_dict()
-        state["conv.weight"] /= _SHRINKING
-        state["norm.running_mean"] /= _SHRINKING
-        state["norm.running_var"] /= _SHRINKING**2
 
 
 class _Block(nn.Module):
-    def __init__(self, inputs: int, outputs: int) -> None:
+    def __init__(self, inputs: int, outputs: int, early: bool = False) -> None:
         super().__init__()
         stride = outputs // inputs
-        self.first = _FoldedConv(inputs, outputs, 3, stride)
-        self.second = _FoldedConv(outputs, outputs, 3, gain=0.2)
-        self.shortcut = _FoldedConv(inputs, outputs, 1, stride) if stride > 1 else None
+        self.first = _Conv(inputs, outputs, 3, stride, early)
+        self.second = _Conv(outputs, outputs, 3, 1, early)
+        self.shortcut = _Conv(inputs, outputs, 1, stride, early) if stride > 1 else None
 
     def forward(self, maps: Tensor) -> Tensor:
         change = self.second(self.first(maps).relu_())
@@ -87,15 +91,18 @@ class CompactBackbone(nn.Module):
 
     def __init__(self) -> None:
         super().__init__()
-        self.stem = _FoldedConv(1, 64, 7, stride=2)
-        self.layer1 = nn.Sequential(_Block(64, 64))
+        self.stem = _Conv(1, 64, 7, stride=2, early=True)
+        self.layer1 = nn.Sequential(_Block(64, 64, early=True))
         self.layer2 = nn.Sequential(_Block(64, 128), _Block(128, 128))
         self.layer3 = nn.Sequential(_Block(128, 256))
         self.tail = _Tail(256)
-        self.pyramid = FeaturePyramidNetwork([128, 256, _TAIL_CHANNELS], CHANNELS)
+        self.pyramid = FeaturePyramidNetwork([128, 256, _TAIL_CHANNELS], CHANNELS, norm_layer=_PageNorm)
 
     def forward(self, images: Tensor) -> dict[str, Tensor]:
-        early = nn.functional.max_pool2d(self.stem(images), 3, stride=2, padding=1).relu_()
+        early = self.stem(images)
+        # Pooling by hand, because max_pool2d also finds indices and takes ten times as long on a CPU.
+        early = torch.maximum(early[:, :, 0::2], early[:, :, 1::2])
+        early = torch.maximum(early[..., 0::2], early[..., 1::2]).relu_()
         fine = self.layer2(self.layer1(early))
         middle = self.layer3(fine)
         return self.pyramid(OrderedDict(fine=fine, middle=middle, coarse=self.tail(middle)))

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import torch
 from torch import Tensor, nn
-from torchvision.ops import batched_nms, box_iou, clip_boxes_to_image
+from torchvision.ops import batched_nms, box_iou, clip_boxes_to_image, nms
 
 from offizin.detector.description import Description
 from offizin.detector.networks.backbone import CHANNELS, CompactBackbone
@@ -13,11 +13,11 @@ from offizin.detector.networks.interface import LEAST_SCORE, MOST_DETECTIONS, Fi
 from offizin.detector.networks.proposals import ProposalNetwork
 from offizin.detector.networks.rcnn import FittedAnchors, full_precision, run_backbone
 
-_SAMPLED_PROPOSALS = 64
+_SAMPLED_PROPOSALS = 160
 _SAMPLED_TRUTHS = 32
 # A box's score is taught to rise from 0 to 1 over these IoUs, so that the best-placed box wins.
 _WORTHLESS_IOU, _PERFECT_IOU = 0.45, 0.85
-_SAME_REGION_IOU = 0.45
+_SAME_PROPOSAL_IOU, _SAME_REGION_IOU = 0.7, 0.3
 _DELTA_UNIT = 0.1
 
 
@@ -38,14 +38,14 @@ class CompactRcnn(Network):
         with full_precision(images):
             proposals, losses = self.rpn(batch, features, targets)
             second_stage = [
-                self._second_stage_loss(maps[None].contiguous(), boxes, target)
+                self._second_stage_loss(maps, boxes, target)
                 for maps, boxes, target in zip(features["fine"], proposals, targets, strict=True)
             ]
             return sum(losses.values()) + torch.stack(second_stage).mean()
 
     def _second_stage_loss(self, maps: Tensor, proposals: Tensor, target: Target) -> Tensor:
         truth, allowed = target["boxes"], target["classes"]
-        likely = 1 / (torch.arange(len(proposals), device=maps.device) + 2.0 * len(truth) + 8)
+        likely = 1 / (torch.arange(len(proposals), device=maps.device) + len(truth) + 8)
         boxes = proposals[_draw(likely, _SAMPLED_PROPOSALS)]
         if not len(truth):
             return nn.functional.softplus(self.box_head(maps, boxes)[0]).sum() / _SAMPLED_PROPOSALS
@@ -75,24 +75,24 @@ class CompactRcnn(Network):
     def find(self, image: Tensor) -> Findings:
         batch, features = run_backbone(self.backbone, image)
         with full_precision(image):
-            maps = features["fine"].contiguous()
-            (boxes,), _ = self.rpn(batch, features)
-            scores, deltas, classes = self.box_head(maps, boxes)
+            maps = features["fine"][0]
+            boxes, objectness = self.rpn.propose(batch, features)
+            first, deltas, _ = self.box_head(maps, boxes)
+            boxes, belief = _corrected(boxes, deltas), objectness * first.sigmoid().sqrt()
+            kept = nms(boxes, belief, _SAME_PROPOSAL_IOU)
+            kept = kept[belief[kept] >= LEAST_SCORE**2]
             # The survivors are placed, and then judged again by where they ended up.
-            rough = Findings(_corrected(boxes, deltas), scores.sigmoid(), classes.softmax(dim=1))
-            boxes = self._best(rough, LEAST_SCORE / 2, 0.7).boxes
-            boxes = clip_boxes_to_image(self.edge_head(maps, boxes), batch.image_sizes[0])
-            scores, _, classes = self.box_head(maps, boxes)
-            placed = Findings(boxes, scores.sigmoid(), classes.softmax(dim=1))
-            found = self._best(placed, LEAST_SCORE, _SAME_REGION_IOU)
-            return Findings(*(part[:MOST_DETECTIONS] for part in found))
+            boxes = clip_boxes_to_image(self.edge_head(maps, boxes[kept]), batch.image_sizes[0])
+            second, _, classes = self.box_head(maps, boxes)
+            scores = (belief[kept] * second.sigmoid().sqrt()).sqrt()
+            return self._best(Findings(boxes, scores, classes.softmax(dim=1)))
 
-    def _best(self, found: Findings, least_score: float, most_iou: float) -> Findings:
+    def _best(self, found: Findings) -> Findings:
         """Boxes compete whatever their class, except containers with their content."""
-        usable = (found.scores >= least_score) & (found.boxes[:, 2:] > found.boxes[:, :2]).all(dim=1)
+        usable = (found.scores >= LEAST_SCORE) & (found.boxes[:, 2:] > found.boxes[:, :2]).all(dim=1)
         boxes, scores, classes = (part[usable] for part in found)
-        kept = batched_nms(boxes, scores, self.is_container[classes.argmax(dim=1)].long(), most_iou)
-        return Findings(boxes[kept], scores[kept], classes[kept])
+        kept = batched_nms(boxes, scores, self.is_container[classes.argmax(dim=1)].long(), _SAME_REGION_IOU)
+        return Findings(*(part[kept[:MOST_DETECTIONS]] for part in (boxes, scores, classes)))
 
     def load_imagenet(self, weights: Mapping[str, Tensor]) -> None:
         self.backbone.load_imagenet(weights)

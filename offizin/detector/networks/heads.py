@@ -2,7 +2,6 @@
 
 import torch
 from torch import Tensor, nn
-from torchvision.ops import roi_align
 
 STRIDE = 8
 _GRID = 7
@@ -17,14 +16,37 @@ def sizes_of(boxes: Tensor) -> Tensor:
     return (boxes[:, 2:] - boxes[:, :2]).clamp(min=1)
 
 
+def sample_boxes(maps: Tensor, boxes: Tensor, rows: int, columns: int) -> Tensor:
+    """RoI align with one sample a cell, as boxes x rows x columns x channels.
+
+    torchvision's gives the same numbers, but its backward pass on a CPU takes an eighth of a step.
+    """
+    channels, height, width = maps.shape
+
+    def neighbours(start: Tensor, end: Tensor, count: int, size: int) -> tuple[Tensor, Tensor]:
+        shares = (torch.arange(count, device=maps.device) + 0.5) / count
+        places = (torch.lerp(start[:, None], end[:, None], shares) / STRIDE - 0.5).clamp(0, size - 1)
+        before = places.floor().clamp(max=size - 2)
+        cells = torch.stack([before, before + 1], dim=2)
+        return cells.long(), 1 - (cells - places[..., None]).abs()
+
+    ys, y_weights = neighbours(boxes[:, 1], boxes[:, 3], rows, height)
+    xs, x_weights = neighbours(boxes[:, 0], boxes[:, 2], columns, width)
+    cells = (ys[:, :, None, :, None] * width + xs[:, None, :, None, :]).reshape(-1, 4)
+    weights = (y_weights[:, :, None, :, None] * x_weights[:, None, :, None, :]).reshape(-1, 4)
+    table = maps.permute(1, 2, 0).reshape(-1, channels)
+    samples = nn.functional.embedding_bag(cells, table, mode="sum", per_sample_weights=weights)
+    return samples.view(len(boxes), rows, columns, channels)
+
+
 class BoxHead(nn.Module):
     """Score and outline do not depend on the class, so they survive a change of classes."""
 
     def __init__(self, channels: int, classes: int) -> None:
         super().__init__()
-        self.look = nn.Linear(channels * _GRID**2, _WIDTH)
+        self.look = nn.Sequential(nn.Linear(channels * _GRID**2, _WIDTH, bias=False), nn.LayerNorm(_WIDTH))
         self.shape = nn.Linear(2, _WIDTH)
-        self.mix = nn.Sequential(nn.LayerNorm(_WIDTH), nn.ReLU(), nn.Linear(_WIDTH, _WIDTH), nn.ReLU())
+        self.mix = nn.Sequential(nn.ReLU(), nn.Linear(_WIDTH, _WIDTH), nn.ReLU())
         self.score = nn.Linear(_WIDTH, 1)
         self.deltas = nn.Linear(_WIDTH, 4)
         self.classes = nn.Linear(_WIDTH, classes)
@@ -34,7 +56,7 @@ class BoxHead(nn.Module):
     def forward(self, maps: Tensor, boxes: Tensor) -> tuple[Tensor, Tensor, Tensor]:
         """The logits of the score, the boxes' corrections and the logits of the classes."""
         wider = boxes + boxes.new_tensor([-1, -1, 1, 1]) * _SURROUNDINGS
-        pooled = roi_align(maps, [wider], _GRID, 1 / STRIDE, sampling_ratio=1, aligned=True)
+        pooled = sample_boxes(maps, wider, _GRID, _GRID)
         hidden = self.mix(self.look(pooled.flatten(1)) + self.shape(sizes_of(boxes).log() - 4))
         return self.score(hidden)[:, 0], self.deltas(hidden), self.classes(hidden)
 
@@ -60,10 +82,9 @@ class EdgeHead(nn.Module):
         for side in range(4):
             strips[side, :, side % 2] = boxes[:, side] - reach[:, side]
             strips[side, :, side % 2 + 2] = boxes[:, side] + reach[:, side]
-        upright = roi_align(maps, [strips[0::2].flatten(0, 1)], (_ALONG, _ACROSS), 1 / STRIDE, 1, True)
-        level = roi_align(maps, [strips[1::2].flatten(0, 1)], (_ACROSS, _ALONG), 1 / STRIDE, 1, True)
-        left, right = upright.permute(0, 3, 2, 1).unflatten(0, (2, len(boxes)))
-        top, bottom = level.permute(0, 2, 3, 1).unflatten(0, (2, len(boxes)))
+        upright = sample_boxes(maps, strips[0::2].flatten(0, 1), _ALONG, _ACROSS).transpose(1, 2)
+        level = sample_boxes(maps, strips[1::2].flatten(0, 1), _ACROSS, _ALONG)
+        (left, right), (top, bottom) = (pair.unflatten(0, (2, len(boxes))) for pair in (upright, level))
         shifts = [finder(strip) for finder, strip in zip(self.sides, (left, top, right, bottom), strict=True)]
         return boxes + torch.stack(shifts, dim=1) * reach
 

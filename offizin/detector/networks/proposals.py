@@ -1,9 +1,10 @@
 """torchvision's proposal network, taught so that it learns long, flat boxes in few steps."""
 
+import numpy as np
 import torch
 from torch import Tensor, nn
-from torchvision.models.detection.rpn import RegionProposalNetwork, RPNHead
-from torchvision.ops import box_area
+from torchvision.models.detection.image_list import ImageList
+from torchvision.models.detection.rpn import RegionProposalNetwork, RPNHead, concat_box_prediction_layers
 
 from offizin.detector.networks.interface import MOST_DETECTIONS
 from offizin.detector.networks.rcnn import FittedAnchors
@@ -23,8 +24,8 @@ class ProposalNetwork(RegionProposalNetwork):
             bg_iou_thresh=_NEGATIVE_BELOW,
             batch_size_per_image=0,
             positive_fraction=0,
-            pre_nms_top_n={"training": 300, "testing": 5 * MOST_DETECTIONS},
-            post_nms_top_n={"training": 200, "testing": 2 * MOST_DETECTIONS},
+            pre_nms_top_n={"training": 500, "testing": 5 * MOST_DETECTIONS},
+            post_nms_top_n={"training": 500, "testing": 2 * MOST_DETECTIONS},
             nms_thresh=0.7,
         )
         nn.init.kaiming_normal_(self.head.conv[0][0].weight)
@@ -34,6 +35,16 @@ class ProposalNetwork(RegionProposalNetwork):
         # Hopeless proposals teach the box head what background is, but in prediction only cost time.
         self.score_thresh = 0.0 if mode else 0.08
         return super().train(mode)
+
+    def propose(self, batch: ImageList, features: dict[str, Tensor]) -> tuple[Tensor, Tensor]:
+        """One image's proposals with their objectness, which torchvision's `forward` keeps to itself."""
+        maps = list(features.values())
+        objectness, deltas = self.head(maps)
+        counts = [level.numel() for level in objectness]
+        objectness, deltas = concat_box_prediction_layers(objectness, deltas)
+        boxes = self.box_coder.decode(deltas, self.anchor_generator(batch, maps)).view(1, -1, 4)
+        (boxes,), (scores,) = self.filter_proposals(boxes, objectness, batch.image_sizes, counts)
+        return boxes, scores
 
     def assign_targets_to_anchors(
         self, anchors: list[Tensor], targets: list[dict[str, Tensor]]
@@ -70,16 +81,21 @@ class ProposalNetwork(RegionProposalNetwork):
 
 
 def _best_relative_iou(boxes: Tensor, anchors: Tensor) -> tuple[Tensor, Tensor]:
-    """For each anchor, its best box and their IoU as a share of that box's best. A box at a time
-    stays in the processor's cache, which makes this several times faster than `box_iou`."""
-    left, top, right, bottom = anchors.T.contiguous()
-    areas = box_area(anchors)
-    fit, owner = torch.zeros_like(areas), torch.zeros_like(areas, dtype=torch.long)
+    """For each anchor, its best box, and their IoU as a share of the best that this box reaches.
+
+    Taking one box at a time, with only the anchors at its height, is many times faster than `box_iou`.
+    """
+    sides = anchors.T.contiguous().cpu().numpy()
+    fit, owner = np.zeros(len(anchors), np.float32), np.zeros(len(anchors), np.int64)
     for index, (x0, y0, x1, y1) in enumerate(boxes.tolist()):
-        common = (right.clamp(max=x1) - left.clamp(min=x0)).relu_()
-        common *= (bottom.clamp(max=y1) - top.clamp(min=y0)).relu_()
-        iou = common / (areas - common + (x1 - x0) * (y1 - y0))
-        iou /= iou.max().clamp(min=1e-6)
-        owner.masked_fill_(iou > fit, index)
-        fit = torch.maximum(fit, iou)
-    return fit, owner
+        touching = np.flatnonzero((sides[0] < x1) & (sides[1] < y1) & (sides[2] > x0) & (sides[3] > y0))
+        left, top, right, bottom = sides[:, touching]
+        common = (np.minimum(right, x1) - np.maximum(left, x0)) * (np.minimum(bottom, y1) - np.maximum(top, y0))
+        iou = common / ((right - left) * (bottom - top) + (x1 - x0) * (y1 - y0) - common)
+        # All the anchors inside a much longer box fit it equally, but only those at its middle see both ends.
+        start, end, first, last = (left, right, x0, x1) if x1 - x0 > y1 - y0 else (top, bottom, y0, y1)
+        iou *= (1 - np.square((start + end - first - last) / np.maximum(end - start, last - first))).clip(0)
+        iou /= iou.max(initial=1e-6)
+        better = iou > fit[touching]
+        fit[touching[better]], owner[touching[better]] = iou[better], index
+    return torch.from_numpy(fit).to(anchors.device), torch.from_numpy(owner).to(anchors.device)
