@@ -12,6 +12,7 @@ from offizin.detector.networks import build_network
 from offizin.detector.networks.interface import Network, as_batch
 from offizin.detector.order import order_regions
 from offizin.detector.overlaps import merge_overlaps, nest_children, trim_overlaps
+from offizin.detector.rules import fit_rule
 from offizin.detector.view import make_view
 from offizin.page import Box, Image, Polygon, Region
 from offizin.training.devices import autocast, choose_device
@@ -65,6 +66,7 @@ def find_regions(network: Network, description: Description, view: Image, precis
         for box, index, score in zip(boxes, classes, scores.tolist(), strict=True)
         if Box(*box).area >= 4
     ]
+    regions = [fit_rule(region, view) for region in regions]
     containers = description.containers
     if description.settings.trims_overlaps:
         regions = trim_overlaps(regions, containers)

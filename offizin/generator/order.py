@@ -1,10 +1,10 @@
 """A print order: everything that decides what a run's files look like, and the record that lets it resume."""
 
 import json
+import logging
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import lru_cache
 from pathlib import Path
 from time import monotonic
 
@@ -16,12 +16,15 @@ from offizin.fonts import list_faces
 from offizin.fonts.user_faces import user_recipes
 from offizin.generator.ageing import PRESETS
 from offizin.generator.compositor import compose
+from offizin.generator.printable_corpus import forget_corpus, load_printable_corpus
 from offizin.generator.styles import Style
-from offizin.generator.text import Corpus, load_corpus
-from offizin.generator.type_case import check_printable, reopen_type_case
+from offizin.generator.text import Corpus
+from offizin.generator.type_case import reopen_type_case
 from offizin.generator.typesetter import SECONDS_TO_START, Copy, OffPaperError, Proof, typeset
 from offizin.tools.lualatex import lualatex_version
 from offizin.version import VERSION
+
+log = logging.getLogger(__name__)
 
 RECORD_FILE = "run.json"
 RECORD_VERSION = 1
@@ -50,11 +53,9 @@ class Order:
             raise InputError(f"There is no ageing preset “{self.ageing}”. Choose from {', '.join(PRESETS)}.")
         lualatex_version()
         reopen_type_case()
-        if corpus := self._load_corpus():
-            try:
-                check_printable(corpus.text)
-            except InputError as error:
-                raise InputError(f"{self.corpus}: {error}") from error
+        forget_corpus()
+        if self.corpus and (warning := load_printable_corpus(self.corpus).warning):
+            log.warning("%s", warning)
 
     @contextmanager
     def claim(self, folder: Path) -> Iterator[None]:
@@ -118,9 +119,7 @@ class Order:
         return compose(style, self.rng(index, 0, attempt), self._load_corpus())
 
     def _load_corpus(self) -> Corpus | None:
-        if self.corpus is None or not self.corpus.is_file():
-            return self.corpus and load_corpus(self.corpus)
-        return _cached_corpus(self.corpus, self.corpus.stat().st_mtime_ns)
+        return load_printable_corpus(self.corpus).corpus if self.corpus else None
 
     def _record(self) -> dict[str, object]:
         corpus = self._load_corpus()
@@ -153,11 +152,6 @@ def _compare_records(path: Path, record: dict[str, object]) -> None:
             f"{path.parent}: holds a run with other settings ({', '.join(changed)}). "
             "Give --out another folder, or delete this one."
         )
-
-
-@lru_cache(maxsize=1)
-def _cached_corpus(path: Path, _modified: int) -> Corpus:
-    return load_corpus(path)
 
 
 def _digest(*contents: bytes) -> str:

@@ -20,6 +20,7 @@ _TOKEN = re.compile(
 _DEFINITION = re.compile(r"\\(?:[egx]?def|let|newcommand|newenvironment)(?![a-zA-Z])")
 _BEYOND_ASCII = regex.compile(r"[^\x00-\x7f\p{M}]\p{M}*|.\p{M}+")
 _ASCII = frozenset(map(chr, range(0x21, 0x7F)))
+_MOST_NAMED = 20
 _BOLD, _ITALIC = ("bold", "bfseries", "textbf"), ("italic", "itshape", "textit", "emph")
 
 # Asking the catalogue looks at the disk, and a page asks a hundred times.
@@ -61,14 +62,31 @@ def founts_for(source: str) -> dict[Choice, Fount]:
     return {choice: _fount(choice, characters) for choice in sorted(_choices(source))}
 
 
-def check_printable(text: str) -> None:
-    """Refuse a text that holds a character which no font draws."""
+def undrawn_characters(text: str) -> set[str]:
+    """The characters of a text, each with its marks, that no font draws."""
     characters = frozenset(cluster[0] for cluster in _BEYOND_ASCII.finditer(printable(text)))
-    for face in installed_faces()[:1]:
-        _fount(Choice(f"{face.name}/normal"), characters)
+    faces = installed_faces()
+    return _gather(Choice(f"{faces[0].name}/normal"), characters)[1] if faces else set()
+
+
+def name_undrawn(characters: set[str]) -> str:
+    first, *others = sorted(characters)
+    codes = " + ".join(f"U+{ord(c):04X} {unicodedata.name(c, 'without a name')}" for c in first)
+    listed = " ".join(others[:_MOST_NAMED]) + (" and more" if len(others) > _MOST_NAMED else "")
+    return f"no font draws “{first}” ({codes})" + (f", nor {listed}" if others else "")
 
 
 def _fount(choice: Choice, characters: frozenset[str]) -> Fount:
+    fount, missing = _gather(choice, characters)
+    if missing:
+        raise InputError(
+            f"{name_undrawn(missing)}. Remove it, or add a font that has it with `offizin fonts add`."
+        )
+    return fount
+
+
+def _gather(choice: Choice, characters: frozenset[str]) -> tuple[Fount, set[str]]:
+    """The fount, and the characters that it still lacks."""
     font = choice.load()
     missing = set(characters - font.glyphs.keys())
     fallbacks: dict[str, Font] = {}
@@ -78,18 +96,7 @@ def _fount(choice: Choice, characters: frozenset[str]) -> Fount:
         missing -= other.glyphs.keys()
         if not missing:
             break
-    if missing:
-        more = f", nor {len(missing) - 1} more" if len(missing) > 1 else ""
-        raise InputError(
-            f"no font draws {_describe(min(missing))}{more}. "
-            "Remove it, or add a font that has it with `offizin fonts add`."
-        )
-    return Fount(font, fallbacks)
-
-
-def _describe(cluster: str) -> str:
-    codes = " + ".join(f"U+{ord(c):04X} {unicodedata.name(c, 'without a name')}" for c in cluster)
-    return f"“{cluster}” ({codes})"
+    return Fount(font, fallbacks), missing
 
 
 def _choices(source: str) -> set[Choice]:

@@ -15,6 +15,7 @@ from offizin.generator.ageing.presets import Condition
 from offizin.generator.dataset import choose_validation
 from offizin.generator.lines import generate_lines
 from offizin.generator.pages import generate_pages
+from offizin.generator.printable_corpus import load_printable_corpus
 from offizin.generator.styles import built_in_styles, find_style
 
 PAGES_OF_EACH = 18
@@ -193,6 +194,14 @@ def test_a_character_that_no_font_draws_is_refused_by_name(tmp_path):
     corpus.write_text("Wien 漢", "utf-8")
     with pytest.raises(InputError, match=r"corpus\.txt.*U\+6F22"):
         generate_lines(1, tmp_path / "out", corpus=corpus)
+
+
+def test_a_stray_word_that_no_font_prints_is_named_and_left_out(tmp_path, caplog):
+    corpus = tmp_path / "corpus.txt"
+    corpus.write_text("Wien Graz\n" * 600 + "Linz 漢字 Prag\nשלום\n", "utf-8")
+    assert generate_lines(2, tmp_path / "out", corpus=corpus).made == 2
+    assert "漢" in caplog.text and "2 of 1204" in caplog.text
+    assert load_printable_corpus(corpus).corpus.text.endswith("Graz\nLinz Prag\n")
 
 
 def test_the_style_in_the_manual_works(tmp_path):

@@ -21,6 +21,10 @@ class Corpus:
     text: str
     """Words with one space or line break after each. One string takes far less memory than a list."""
 
+    @property
+    def word_count(self) -> int:
+        return self.text.count(" ") + self.text.count("\n")
+
     def words(self, place: float, count: int, *, from_sentence_start: bool = False) -> list[str]:
         """`count` consecutive words from `place` (0 to 1) on, going round to the start after the last."""
         position = self._word_start(int(place * len(self.text)))
