@@ -22,7 +22,11 @@ def fit_anchors(sizes: NDArray, strides: Sequence[int], count: int, start: Ancho
     """
     # Thinner anchors would leave gaps in the grid, through which a rule could pass.
     sizes = sizes.clip(strides[0])
-    if start and (best_shape_iou(np.exp(_shapes(np.log(sizes))[0]), start) < _FITTING_IOU).mean() <= _TOLERATED_MISFITS:
+    if (
+        start
+        and (best_shape_iou(np.exp(_shapes(np.log(sizes))[0]), start) < _FITTING_IOU).mean()
+        <= _TOLERATED_MISFITS
+    ):
         return start
     level_of = np.searchsorted(np.array(strides[:-1]) * _CELLS, sizes.min(axis=1))
     anchors = []
@@ -46,7 +50,7 @@ def _shapes(points: NDArray) -> tuple[NDArray, NDArray]:
 
 
 def _cluster(points: NDArray, centres: NDArray) -> NDArray:
-    """Each shape counts by the fourth root of its frequency, or 400 entries a page would outvote every heading.
+    """A shape counts by the fourth root of its frequency, or 400 entries a page would outvote the headings.
 
     SciPy's k-means takes no weights.
     """

@@ -15,7 +15,7 @@ _LEAST_DARKNESS = 20
 
 
 def fit_rule(region: Region, view: Image) -> Region:
-    """A rule is a few pixels thick, so a box that is off by two of them misses it. Others stay as they are."""
+    """A rule is a few pixels thick, so a box that is off by two misses it. Other regions stay as they are."""
     if region.label.kind is not Kind.SEPARATOR:
         return region
     box = region.box

@@ -27,13 +27,14 @@ def survey(
     containers = _containers(outlines) | _KNOWN_CONTAINERS | set(start.containers if start else ())
     containers |= {label.name for label in classes if label.kind is Kind.TABLE}
     sizes = np.array([np.ptp(outline.points, axis=0) for outline in outlines], float) / ZOOM
+    known_anchors = start.anchors if start else None
     return Description(
         arch=arch,
         preset=preset,
         classes=classes,
         schemes=_schemes(samples, names, kept.schemes if kept else []),
         containers=sorted(containers & names),
-        anchors=fit_anchors(sizes, settings.strides, settings.anchors_per_level, start and start.anchors),
+        anchors=fit_anchors(sizes, settings.strides, settings.anchors_per_level, known_anchors),
         training=start.training if start else [],
     )
 

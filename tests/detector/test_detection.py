@@ -14,7 +14,7 @@ from offizin.detector.rules import fit_rule
 from offizin.errors import InputError
 from offizin.evaluation.average_precision import average_precision
 from offizin.formats.datasets import open_pages
-from offizin.generator import generate_pages
+from offizin.generator.pages import generate_pages
 from offizin.page import Box, Kind, Region, RegionClass
 
 
@@ -31,7 +31,9 @@ def test_the_shipped_model_finds_the_entries_and_braces_of_new_pages(detector, t
     generate_pages(n=3, out=tmp_path, style="schematismus", seed=7, workers=1, dpi=150)
     items = open_pages(tmp_path)
     truth = [item.load_page() for item in items]
-    found = [replace(page, regions=detector.detect(i.load_image())) for i, page in zip(items, truth, strict=True)]
+    found = [
+        replace(page, regions=detector.detect(i.load_image())) for i, page in zip(items, truth, strict=True)
+    ]
     scores = average_precision(truth, found).per_class
     assert min(scores["Paragraph"].ap50, scores["Curly"].ap50) > 0.8
     braces = [r for page in found for r in confident_text(page.regions) if r.label.name == "Curly"]
@@ -49,7 +51,9 @@ def test_regions_of_a_skewed_page_are_tilted_with_it_and_in_order(detector, draw
     assert tops == sorted(tops)
 
 
-@pytest.mark.parametrize(("shape", "grey"), [((900, 600), 255), ((900, 600), 0), ((1, 1), 200), ((3, 4000), 200)])
+@pytest.mark.parametrize(
+    ("shape", "grey"), [((900, 600), 255), ((900, 600), 0), ((1, 1), 200), ((3, 4000), 200)]
+)
 def test_a_page_without_print_has_no_regions(detector, shape, grey):
     assert detector.detect(np.full(shape, grey, np.uint8)) == []
 
@@ -65,7 +69,9 @@ def test_a_rule_is_laid_on_its_ink(upright):
     assert fitted.box == pytest.approx(exact, abs=1)
 
 
-@pytest.mark.parametrize("change", [{"preset": "future"}, {"classes": []}, {"anchors": [[[1, 1]]]}, {"extra": 1}])
+@pytest.mark.parametrize(
+    "change", [{"preset": "future"}, {"classes": []}, {"anchors": [[[1, 1]]]}, {"extra": 1}]
+)
 def test_a_damaged_description_is_named(tmp_path, change):
     path = shutil.copytree(SHIPPED_MODEL, tmp_path / "model") / "model.json"
     path.write_text(json.dumps(json.loads(path.read_text()) | change))

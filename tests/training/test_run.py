@@ -109,7 +109,9 @@ def test_a_dead_run_resumes_with_its_weights_moments_and_clock(tmp_path, clock):
     assert task.validated[0] == pytest.approx(2, abs=0.1)
 
 
-@pytest.mark.parametrize(("number", "error"), [(signal.SIGTERM, OffizinError), (signal.SIGINT, KeyboardInterrupt)])
+@pytest.mark.parametrize(
+    ("number", "error"), [(signal.SIGTERM, OffizinError), (signal.SIGINT, KeyboardInterrupt)]
+)
 def test_a_signal_ends_the_run_as_a_failure_and_loses_no_step(tmp_path, number, error):
     class Signalled(Doubling):
         def loss(self, batch):

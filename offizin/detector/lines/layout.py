@@ -48,7 +48,7 @@ class Layout:
             overlap = (np.minimum(bottoms, bottom) - np.maximum(tops, top)) / np.minimum(
                 bottoms - tops, bottom - top
             )
-            level = np.flatnonzero(overlap > 0.55)
+            level: list[int] = np.flatnonzero(overlap > 0.55).tolist()
             nearest = max(
                 level, key=lambda row: (min(right[row], piece.box.left), overlap[row]), default=None
             )

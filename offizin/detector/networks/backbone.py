@@ -24,7 +24,7 @@ class _PageNorm(nn.BatchNorm2d):
 
 
 class _Conv(nn.Module):
-    """A convolution and its norm. Early layers keep fixed statistics, which fold into the weights for free."""
+    """A convolution and its norm. Early layers keep fixed statistics, which fold into the weights."""
 
     def __init__(self, inputs: int, outputs: int, size: int, stride: int, early: bool) -> None:
         super().__init__()

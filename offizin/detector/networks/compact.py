@@ -26,7 +26,7 @@ class CompactRcnn(Network):
 
     def __init__(self, description: Description) -> None:
         super().__init__()
-        self.backbone = CompactBackbone().to(memory_format=torch.channels_last)  # type: ignore[call-overload]
+        self.backbone = CompactBackbone().to(memory_format=torch.channels_last)
         self.rpn = ProposalNetwork(FittedAnchors(description.anchors), CHANNELS)
         self.box_head = BoxHead(CHANNELS, len(description.classes))
         self.edge_head = EdgeHead(CHANNELS)

@@ -90,7 +90,9 @@ def _best_relative_iou(boxes: Tensor, anchors: Tensor) -> tuple[Tensor, Tensor]:
     for index, (x0, y0, x1, y1) in enumerate(boxes.tolist()):
         touching = np.flatnonzero((sides[0] < x1) & (sides[1] < y1) & (sides[2] > x0) & (sides[3] > y0))
         left, top, right, bottom = sides[:, touching]
-        common = (np.minimum(right, x1) - np.maximum(left, x0)) * (np.minimum(bottom, y1) - np.maximum(top, y0))
+        common = (np.minimum(right, x1) - np.maximum(left, x0)) * (
+            np.minimum(bottom, y1) - np.maximum(top, y0)
+        )
         iou = common / ((right - left) * (bottom - top) + (x1 - x0) * (y1 - y0) - common)
         # All the anchors inside a much longer box fit it equally, but only those at its middle see both ends.
         start, end, first, last = (left, right, x0, x1) if x1 - x0 > y1 - y0 else (top, bottom, y0, y1)
