@@ -1,6 +1,5 @@
 """`offizin read`: transcribing scans, without redoing or destroying what is in the output folder."""
 
-import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache, partial
@@ -9,11 +8,11 @@ from typing import TYPE_CHECKING
 
 from offizin import files
 from offizin.errors import InputError, OffizinError
-from offizin.formats.outputs import bind_volumes, output_path, parse_formats, write_outputs
-from offizin.formats.page_xml import read_page
+from offizin.formats.outputs import bind_volumes, parse_formats, write_outputs
 from offizin.formats.scans import Scan, find_scans
 from offizin.outcome import Outcome
 from offizin.page import Page, Region
+from offizin.pipeline.earlier_work import EarlierWork, sign
 from offizin.pipeline.page_reader import NO_DETECTOR, LayoutReader, PageReader, TesseractReader
 from offizin.progress import progress_bar
 from offizin.workers import run_jobs
@@ -22,7 +21,6 @@ if TYPE_CHECKING:
     from offizin.recognizer import Recognizer
 
 _LINES_PER_JOB = 400
-_SCAN, _TEXT = "scan-digest", "text-digest"
 
 
 @dataclass(frozen=True)
@@ -115,39 +113,19 @@ def _recognizer(settings: _Settings) -> "Recognizer":
 def _read_page(settings: _Settings, job: Sequence[Scan]) -> Outcome:
     (scan,) = job
     reader, image = _page_reader(settings), scan.load()
-    origin = {**reader.identities, _SCAN: files.digest(image.tobytes())}
-    if not settings.overwrite and _is_finished(scan, settings, origin):
-        return Outcome(settings.out, kept=1)
+    origin = {**reader.identities, "scan-digest": files.digest(image.tobytes())}
+    earlier = None if settings.overwrite else EarlierWork(settings.out, scan.stem)
+    if earlier:
+        if earlier.is_finished(origin, settings.formats):
+            return Outcome(settings.out, kept=1)
+        earlier.protect_page()
     page = reader.read(image)
-    page.image_name, page.metadata = scan.image_name, {**origin, _TEXT: _text_digest(page)}
+    if earlier:
+        earlier.protect_text(page)
+    page.image_name = scan.image_name
+    sign(page, origin)
     write_outputs(page, image, settings.out, scan.stem, settings.formats, scan.dpi)
     return Outcome(settings.out, made=1)
-
-
-def _is_finished(scan: Scan, settings: _Settings, origin: dict[str, str]) -> bool:
-    """Whether the same models have read this scan already. Raises if reading again would destroy work."""
-    path = output_path(settings.out, scan.stem, "page")
-    if not path.exists():
-        return False
-    try:
-        earlier = read_page(path)
-    except InputError:
-        earlier = Page(0, 0)
-    has_all_formats = all(output_path(settings.out, scan.stem, name).exists() for name in settings.formats)
-    if has_all_formats and origin.items() <= earlier.metadata.items():
-        return True
-    if earlier.metadata.get(_TEXT) != _text_digest(earlier):
-        cause = (
-            "was corrected after it was read"
-            if _TEXT in earlier.metadata
-            else "was not written by `offizin read`"
-        )
-        raise InputError(f"{path} {cause}, and is left as it is. Choose another --out, or give --overwrite.")
-    return False
-
-
-def _text_digest(page: Page) -> str:
-    return files.digest(unicodedata.normalize("NFC", " ".join(page.text.split())).encode())
 
 
 def _read_lines(settings: _Settings, job: Sequence[Scan]) -> Outcome:

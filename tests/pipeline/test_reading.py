@@ -86,6 +86,20 @@ def test_finished_pages_are_kept_and_corrections_survive_other_models(printed, t
     assert read(scan, tmp_path, overwrite=True).made == 1
 
 
+@pytest.mark.parametrize(
+    ("suffix", "old", "new"),
+    [(".txt", "e", "é"), (".xml", '<Coords points="', '<Coords points="1,1 '), (".xml", "{type:", "{type:x")],
+)
+def test_a_corrected_text_file_outline_or_class_survives_too(printed, tmp_path, suffix, old, new):
+    scan, path = printed / f"{STEM}.png", tmp_path / f"{STEM}{suffix}"
+    read(scan, tmp_path)
+    corrected = path.read_text("utf-8").replace(old, new, 1)
+    path.write_text(corrected, "utf-8")
+
+    assert f"{path} was corrected" in read(scan, tmp_path, formats="json").failures[0]
+    assert path.read_text("utf-8") == corrected
+
+
 def test_ground_truth_beside_the_scans_is_not_overwritten(printed, tmp_path):
     folder = shutil.copytree(printed, tmp_path / "truth")
     outcome = read(folder, folder, detector="none")
