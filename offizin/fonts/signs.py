@@ -139,7 +139,8 @@ _DRAWINGS: dict[Sign, Callable[[], Shape]] = {
         _scaled(_cross_pattee(), 0.68, -130), _scaled(_crown(), 0.5, 250)
     ),
     Sign("\ue002", "cross in a wreath"): _wreathed_cross,
-    Sign("\ue003", "medal"): _medal,
+    # Not U+E003: the Tesseract binary takes that for its own ligature, and prints "ct".
+    Sign("\ue004", "medal"): _medal,
     **dict(map(_ringed_sign, _LETTER_STROKES)),
 }
 

@@ -16,6 +16,8 @@ def augment_line(
     ink, paper = ink_and_paper(image)
     canvas = normalize(image, ink, paper)
     text_height = rows.stop - rows.start
+    if rng.random() < 0.15:
+        canvas = despeckle(canvas, rows, rng)
     if rng.random() < 0.3:
         canvas, rows = _add_neighbours(canvas, rows, rng)
     if rng.random() < 0.5:
@@ -37,6 +39,19 @@ def tesseract_levels(image: Image) -> tuple[float, float]:
     ink = np.percentile(minima, 25) if len(minima) else 0
     paper = np.percentile(maxima, 75) if len(maxima) else 255
     return float(ink), float(paper)
+
+
+def despeckle(canvas: Pixels, rows: slice, rng: np.random.Generator) -> Pixels:
+    """Lose some dots and accents above the letters, as scans do that were cleaned of specks."""
+    text_height = rows.stop - rows.start
+    _, blots, boxes, _ = cv2.connectedComponentsWithStats((canvas < 0).astype(np.uint8))
+    _, top, width, height, _ = boxes.T
+    is_mark = (np.maximum(width, height) < 0.3 * text_height) & (
+        top + height < rows.start + 0.4 * text_height
+    )
+    is_lost = is_mark & (rng.random(len(boxes)) < rng.uniform(0.2, 0.8))
+    lost = cv2.dilate(is_lost[blots].astype(np.uint8), np.ones((3, 3), np.uint8))
+    return np.where(lost, np.float32(1), canvas)
 
 
 def _add_neighbours(canvas: Pixels, rows: slice, rng: np.random.Generator) -> tuple[Pixels, slice]:

@@ -9,7 +9,9 @@ from hypothesis import strategies as st
 
 from offizin.errors import InputError, MissingDependencyError
 from offizin.evaluation.text import total_error_rates
+from offizin.fonts import list_signs
 from offizin.formats.datasets import open_lines
+from offizin.generator.lines import generate_lines
 from offizin.page import Box
 from offizin.recognizer import load_recognizer, storage
 from offizin.recognizer.line_images import stack_lines
@@ -107,6 +109,16 @@ def test_the_shipped_traineddata_works_in_page_mode(draw_line):
         tesseract.read_page(page, storage.SHIPPED_MODEL / "offizin.traineddata").text.split("\n")
         == [TEXT] * 3
     )
+
+
+def test_the_binary_reads_every_order_sign(tmp_path):
+    signs = [sign.character for sign in list_signs()]
+    corpus = tmp_path / "corpus.txt"
+    corpus.write_text(" ".join(f"Rath {sign}" for sign in signs), "utf-8")
+    generate_lines(30, tmp_path / "lines", corpus=corpus, face="old-standard", clean=True, workers=1)
+    images = [line.load_image() for line in open_lines(tmp_path / "lines")]
+    text = "".join(line.text for line in load_recognizer("tesseract:default").read_lines(images))
+    assert [sign for sign in signs if sign not in text] == []
 
 
 def test_the_identity_changes_with_the_word_list(shipped, tmp_path):
