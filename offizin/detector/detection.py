@@ -18,6 +18,8 @@ from offizin.page import Box, Image, Polygon, Region
 from offizin.training.devices import autocast, choose_device
 from offizin.training.model_folder import load_weights, model_identity
 
+_FAINTEST_PRINT = 215
+
 
 @dataclass(frozen=True)
 class Detector:
@@ -66,11 +68,16 @@ def find_regions(network: Network, description: Description, view: Image, precis
         for box, index, score in zip(boxes, classes, scores.tolist(), strict=True)
         if Box(*box).area >= 4
     ]
-    regions = [fit_rule(region, view) for region in regions]
+    regions = [fit_rule(region, view) for region in regions if _holds_print(region.box, view)]
     containers = description.containers
     if description.settings.trims_overlaps:
         regions = trim_overlaps(regions, containers)
     return nest_children(merge_overlaps(regions, containers), containers)
+
+
+def _holds_print(box: Box, view: Image) -> bool:
+    """A network that normalises by the page makes much of a blank one."""
+    return bool(view[box.padded(2).slices()].min(initial=255) < _FAINTEST_PRINT)
 
 
 def _choose_classes(probabilities: NDArray, scores: NDArray, description: Description) -> NDArray:

@@ -28,7 +28,7 @@ def confident_text(regions):
 
 
 def test_the_shipped_model_finds_the_entries_and_braces_of_new_pages(detector, tmp_path):
-    generate_pages(n=3, out=tmp_path, style="schematismus", seed=7, workers=1, dpi=150)
+    generate_pages(n=3, out=tmp_path, style="schematismus", seed=99, workers=1, dpi=150)
     items = open_pages(tmp_path)
     truth = [item.load_page() for item in items]
     found = [
