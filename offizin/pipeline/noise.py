@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from offizin.page import Kind, Line, Page, Region
+from offizin.page import Box, Kind, Line, Page, Region
 
 _LIKELY_TEXT, _LIKELY_PICTURE = 0.25, 0.45
 """The detector's confidence that a region needs. Text in a rejected one is still read."""
@@ -14,6 +14,8 @@ _SURE, _DOUBTFUL, _HOPELESS = 0.75, 0.3, 0.1
 _SHORT_LINE = 12
 _EDGE = 0.006
 """The share of the page's width within which a line counts as cut off."""
+_RIM = 0.04
+"""The share of the page within which a lone character outside every region is a speck."""
 
 
 def likely_regions(regions: Sequence[Region]) -> list[Region]:
@@ -34,17 +36,22 @@ def _above(regions: Sequence[Region], factor: float) -> list[Region]:
 
 def without_noise(page: Page) -> list[Region]:
     """The regions with only those lines that turned out to be the page's own text."""
-    return _cleaned(page.regions, *_own_part(page))
+    inside = Box(0, 0, page.width, page.height).padded(-_RIM * min(page.width, page.height))
+    return _cleaned(page.regions, *_own_part(page), inside)
 
 
-def _cleaned(regions: Sequence[Region], left: float, right: float) -> list[Region]:
+def _cleaned(regions: Sequence[Region], left: float, right: float, inside: Box) -> list[Region]:
     kept = []
     for region in regions:
         is_detected = region.confidence is not None
         lines = [
-            line for line in region.lines if left < line.box.centre[0] < right and _is_text(line, is_detected)
+            line
+            for line in region.lines
+            if left < line.box.centre[0] < right
+            and _is_text(line, is_detected)
+            and (is_detected or len(line.text) > 1 or line.box.intersection(inside).area)
         ]
-        children = _cleaned(region.children, left, right)
+        children = _cleaned(region.children, left, right, inside)
         if lines or children or region.label.kind is not Kind.TEXT:
             kept.append(replace(region, lines=lines, children=children))
     return kept
@@ -55,10 +62,18 @@ def _is_text(line: Line, is_detected: bool) -> bool:
     if characters < len(line.text) / 4:  # a broken rule reads as dots and dashes
         return is_detected and confidence >= _SURE
     if characters > _SHORT_LINE:
-        return confidence >= (_HOPELESS if is_detected else _DOUBTFUL)
+        return confidence >= _HOPELESS if is_detected else _confidence_of_letters(line) >= _DOUBTFUL
     if is_detected:
         return bool(line.text) and confidence >= _DOUBTFUL
     return confidence >= _SURE and (characters > 1 or line.text.rstrip(".").isdigit())
+
+
+def _confidence_of_letters(line: Line) -> float:
+    """A page's edge reads as sure dashes between doubtful letters, so the dashes get no say."""
+    weights = [sum(map(str.isalnum, word.text)) for word in line.words]
+    if not any(weights):
+        return line.confidence or 0
+    return float(np.average([word.confidence or 0 for word in line.words], weights=weights))
 
 
 def _own_part(page: Page) -> tuple[float, float]:

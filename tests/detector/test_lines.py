@@ -3,6 +3,9 @@ import numpy as np
 import pytest
 
 from offizin.detector.lines import add_lines
+from offizin.detector.lines.layout import Layout
+from offizin.detector.lines.pieces import Piece
+from offizin.detector.lines.print_mask import PrintMask
 from offizin.formats.images import load_image
 from offizin.formats.page_xml import read_page
 from offizin.generator.pages import generate_pages
@@ -50,6 +53,35 @@ def test_text_that_no_region_covers_gets_new_regions(printed):
 
     assert line_f1(page, regions) > 0.8
     assert all(region.confidence is None and region.label.kind is Kind.TEXT for region in regions)
+
+
+def tight_text(rows):
+    image, text = np.full((400, 600), 255, np.uint8), "Jagdhofgegen Pragtypisch Lagerplatzhypothek " * 3
+    for row in range(rows):
+        line = text[row * 7 % 43 :][:40].strip()
+        cv2.putText(image, line, (40, 80 + 19 * row), cv2.FONT_HERSHEY_SIMPLEX, 0.7, 0, 1)
+    return image
+
+
+def test_tightly_set_lines_outside_every_region_form_one_paragraph():
+    assert [len(region.lines) for region in add_lines(tight_text(rows=9), [])] == [9]
+
+
+@pytest.mark.parametrize(("crossing", "lines"), [(1, 24), (12, 12)])
+def test_only_the_odd_line_that_runs_into_the_next_region_is_cut(crossing, lines):
+    def piece(left, right, row):
+        ys, xs = np.mgrid[20 * row : 20 * row + 14, left:right]
+        return Piece(xs.ravel(), ys.ravel())
+
+    paper = np.zeros((240, 820), np.uint8)
+    columns = [Region(Box(left, 0, left + 400, 240).polygon) for left in (0, 420)]
+    pieces = [piece(0, 820, row) for row in range(crossing)]
+    pieces += [piece(left, left + 400, row) for left in (0, 420) for row in range(crossing, 12)]
+
+    parted = list(Layout(PrintMask(paper, paper, np.eye(2, 3)), columns).part_columns(pieces))
+
+    assert len(parted) == lines
+    assert len({line.box.width // 100 for line in parted}) == 1
 
 
 def test_paper_without_print_has_no_lines():

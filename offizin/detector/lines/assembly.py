@@ -29,7 +29,7 @@ def add_lines(image: Image, regions: Sequence[Region]) -> list[Region]:
     holders = [part for region in regions for part in region.walk() if part.label.kind in _HOLD_TEXT]
     layout = Layout(mask, holders)
     lines_of: dict[int, list[Piece]] = defaultdict(list)
-    for line in layout.join(find_pieces(mask.letters, layout.barriers)):
+    for line in layout.part_columns(list(layout.join(find_pieces(mask.letters, layout.barriers)))):
         if line.box.height >= 0.45 * LETTER or layout.holder_of(line) != UNCOVERED:
             lines_of[layout.holder_of(line)].append(line)
     added = [_filled(Region((), _PARAGRAPH), block, mask) for block in _blocks(lines_of.pop(UNCOVERED, []))]
@@ -58,6 +58,9 @@ def _blocks(lines: Sequence[Piece]) -> list[list[Piece]]:
         & (np.subtract.outer(top, bottom) < 0.9 * np.minimum.outer(height, height))
         & (np.subtract.outer(top + bottom, top + bottom) > np.minimum.outer(height, height))
     )
+    # In tight setting the next line but one is close enough too.
+    steps = is_under.astype(np.float32)
+    is_under &= steps @ steps == 0
     blocks: list[list[Piece]] = []
     block_of: dict[int, list[Piece]] = {}
     for index, line in enumerate(lines):
@@ -78,7 +81,21 @@ def _columns(lines: list[Piece]) -> list[list[Piece]]:
         abs(a.centre[1] - b.centre[1]) < a.height / 2 and not a.intersection(b).area
         for a, b in pairwise(boxes)
     )
-    return _blocks(lines) if side_by_side > 1 else [lines]
+    # A few lines that broke at a wide space stand side by side too, but the others run across that space.
+    across = min(
+        (
+            sum(box.left < other.right + LETTER / 2 < box.right for box in boxes)
+            for other in _inner_ends(boxes)
+        ),
+        default=len(boxes),
+    )
+    return _blocks(lines) if side_by_side > 1 and 2 * across < len(boxes) else [lines]
+
+
+def _inner_ends(boxes: Sequence[Box]) -> list[Box]:
+    """Those that end before another begins."""
+    last_start = max((box.left for box in boxes), default=0)
+    return [box for box in boxes if box.right <= last_start]
 
 
 def _on_page(pieces: list[Piece], mask: PrintMask) -> list[Line]:

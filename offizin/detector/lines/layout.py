@@ -1,5 +1,6 @@
 """Which pieces of print form one line, and which region holds it."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 
 import cv2
@@ -36,6 +37,32 @@ class Layout:
         covered = common.prod(axis=1) / piece.box.area
         best = int(np.argmax(covered * self._preference))
         return best if covered[best] > 0.3 else UNCOVERED
+
+    def part_columns(self, lines: Sequence[Piece]) -> Iterator[Piece]:
+        """Cut the odd line that runs on into the next region. Where many do, the regions are wrong."""
+        holders = [self.holder_of(line) for line in lines]
+        borders = [self._crossed_border(line, holder) for line, holder in zip(lines, holders, strict=True)]
+        held = Counter(holders)
+        crossing = Counter(holder for holder, border in zip(holders, borders, strict=True) if border)
+        for line, holder, border in zip(lines, holders, borders, strict=True):
+            if border and 4 * crossing[holder] <= held[holder]:
+                is_left = line.xs < border
+                yield from (Piece(line.xs[side], line.ys[side]) for side in (is_left, ~is_left))
+            else:
+                yield line
+
+    def _crossed_border(self, line: Piece, holder: int) -> float | None:
+        """Where the line passes from its region into another that stands beside it."""
+        if holder == UNCOVERED:
+            return None
+        box, (left, top, right, bottom) = line.box, self._boxes.T
+        reach = np.minimum(right, box.right) - np.maximum(left, box.left)
+        shared = np.minimum(right, right[holder]) - np.maximum(left, left[holder])
+        is_beside = (top < box.centre[1]) & (box.centre[1] < bottom) & (shared < 3 * LETTER)
+        other = int(np.argmax(reach * is_beside))
+        if not is_beside[other] or min(reach[holder], reach[other]) < 10 * LETTER:
+            return None
+        return float(max(left[holder], left[other]) + min(right[holder], right[other])) / 2
 
     def join(self, pieces: list[Piece]) -> Iterator[Piece]:
         holder = {piece: self.holder_of(piece) for piece in pieces}

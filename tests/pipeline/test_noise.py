@@ -1,0 +1,27 @@
+from statistics import fmean
+
+import pytest
+
+from offizin.page import Box, Line, Page, Region, Word
+from offizin.pipeline.noise import without_noise
+
+MIDDLE, CORNER = Box(200, 700, 800, 730), Box(10, 1470, 22, 1490)
+PAGE_EDGE = {"—": 0.9, "——": 0.8, "-": 0.9, "5AhŸAnKČ": 0.02, "AAAfraaa": 0.05}
+
+
+@pytest.mark.parametrize(
+    ("words", "box", "region_confidence", "is_kept"),
+    [
+        ({"Hofrath": 0.9, "in": 0.9, "Czernowitz": 0.3}, MIDDLE, None, True),
+        (PAGE_EDGE, MIDDLE, None, False),
+        (PAGE_EDGE, MIDDLE, 0.9, True),
+        ({"1": 0.85}, MIDDLE, None, True),
+        ({"1": 0.85}, CORNER, None, False),
+        ({"1": 0.85}, CORNER, 0.9, True),
+    ],
+)
+def test_print_outside_every_region_must_read_as_text(words, box, region_confidence, is_kept):
+    placed = [Word(box.polygon, text, confidence) for text, confidence in words.items()]
+    line = Line(box.polygon, " ".join(words), words=placed, confidence=fmean(words.values()))
+    page = Page(1000, 1500, regions=[Region(box.polygon, lines=[line], confidence=region_confidence)])
+    assert bool(without_noise(page)) == is_kept
