@@ -1,6 +1,6 @@
 """Telling a page's text from dirt, ornament, the scanner bed and the facing page."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -37,21 +37,25 @@ def _above(regions: Sequence[Region], factor: float) -> list[Region]:
 def without_noise(page: Page) -> list[Region]:
     """The regions with only those lines that turned out to be the page's own text."""
     inside = Box(0, 0, page.width, page.height).padded(-_RIM * min(page.width, page.height))
-    return _cleaned(page.regions, *_own_part(page), inside)
+    pictures = [region.box for region in page.regions if region.label.kind in (Kind.IMAGE, Kind.GRAPHIC)]
+    left, right = _own_part(page)
+
+    def is_own_text(line: Line, is_detected: bool) -> bool:
+        if not is_detected:
+            if len(line.text) < 2 and not line.box.intersection(inside).area:
+                return False
+            if any(line.box.intersection(picture).area > line.box.area / 2 for picture in pictures):
+                return len(line.text) > 3 and _confidence_of_letters(line) >= _SURE
+        return left < line.box.centre[0] < right and _is_text(line, is_detected)
+
+    return _cleaned(page.regions, is_own_text)
 
 
-def _cleaned(regions: Sequence[Region], left: float, right: float, inside: Box) -> list[Region]:
+def _cleaned(regions: Sequence[Region], is_own_text: Callable[[Line, bool], bool]) -> list[Region]:
     kept = []
     for region in regions:
-        is_detected = region.confidence is not None
-        lines = [
-            line
-            for line in region.lines
-            if left < line.box.centre[0] < right
-            and _is_text(line, is_detected)
-            and (is_detected or len(line.text) > 1 or line.box.intersection(inside).area)
-        ]
-        children = _cleaned(region.children, left, right, inside)
+        lines = [line for line in region.lines if is_own_text(line, region.confidence is not None)]
+        children = _cleaned(region.children, is_own_text)
         if lines or children or region.label.kind is not Kind.TEXT:
             kept.append(replace(region, lines=lines, children=children))
     return kept

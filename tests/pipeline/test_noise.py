@@ -2,10 +2,11 @@ from statistics import fmean
 
 import pytest
 
-from offizin.page import Box, Line, Page, Region, Word
+from offizin.page import Box, Kind, Line, Page, Region, RegionClass, Word
 from offizin.pipeline.noise import without_noise
 
 MIDDLE, CORNER = Box(200, 700, 800, 730), Box(10, 1470, 22, 1490)
+PICTURE = Box(200, 100, 800, 500)
 PAGE_EDGE = {"—": 0.9, "——": 0.8, "-": 0.9, "5AhŸAnKČ": 0.02, "AAAfraaa": 0.05}
 
 
@@ -18,10 +19,13 @@ PAGE_EDGE = {"—": 0.9, "——": 0.8, "-": 0.9, "5AhŸAnKČ": 0.02, "AAAfraaa"
         ({"1": 0.85}, MIDDLE, None, True),
         ({"1": 0.85}, CORNER, None, False),
         ({"1": 0.85}, CORNER, 0.9, True),
+        ({"1": 0.85}, PICTURE, None, False),
+        ({"Donau": 0.95}, PICTURE, None, True),
     ],
 )
 def test_print_outside_every_region_must_read_as_text(words, box, region_confidence, is_kept):
     placed = [Word(box.polygon, text, confidence) for text, confidence in words.items()]
     line = Line(box.polygon, " ".join(words), words=placed, confidence=fmean(words.values()))
     page = Page(1000, 1500, regions=[Region(box.polygon, lines=[line], confidence=region_confidence)])
-    assert bool(without_noise(page)) == is_kept
+    page.regions.append(Region(PICTURE.polygon, RegionClass("image", Kind.IMAGE), confidence=0.9))
+    assert any(region.lines for region in without_noise(page)) == is_kept

@@ -14,6 +14,7 @@ from offizin.detector.lines.print_mask import LETTER, PrintMask, find_print
 from offizin.page import Box, Image, Kind, Line, Region, RegionClass
 
 _HOLD_TEXT = (Kind.TEXT, Kind.TABLE, Kind.ADVERT)
+_PICTURES = (Kind.IMAGE, Kind.GRAPHIC)
 _PARAGRAPH = RegionClass("paragraph", page_type="paragraph")
 
 
@@ -27,7 +28,7 @@ def add_lines(image: Image, regions: Sequence[Region]) -> list[Region]:
     if mask is None:
         return list(regions)
     holders = [part for region in regions for part in region.walk() if part.label.kind in _HOLD_TEXT]
-    layout = Layout(mask, holders)
+    layout = Layout(mask, holders, [region for region in regions if region.label.kind in _PICTURES])
     lines_of: dict[int, list[Piece]] = defaultdict(list)
     for line in layout.part_columns(list(layout.join(find_pieces(mask.letters, layout.barriers)))):
         if line.box.height >= 0.45 * LETTER or layout.holder_of(line) != UNCOVERED:

@@ -17,7 +17,7 @@ UNCOVERED = -1
 class Layout:
     """What keeps pieces apart or together: gutters, rules and regions, in the print mask's pixels."""
 
-    def __init__(self, mask: PrintMask, holders: Sequence[Region]) -> None:
+    def __init__(self, mask: PrintMask, holders: Sequence[Region], pictures: Sequence[Region] = ()) -> None:
         # Word spaces line up by chance over a few lines, so only a tall gutter parts lines by itself.
         self._gutters = find_gutters(mask, 0.25, 22)
         self._rules = cv2.dilate(mask.upright_rules, kernel(0, 2))
@@ -26,6 +26,7 @@ class Layout:
         nested = {id(child) for holder in holders for child in holder.children}
         self._is_nested = [id(holder) in nested for holder in holders]
         self._boxes = np.array([_inner_box(holder, mask) for holder in holders]).reshape(-1, 4)
+        self._picture_boxes = np.array([_inner_box(picture, mask) for picture in pictures]).reshape(-1, 4)
         # A brace's group or a table takes only the lines that none of its parts covers.
         self._preference = np.array([0.6 if h.children else 1 + 0.4 * (h.confidence or 0) for h in holders])
 
@@ -52,10 +53,10 @@ class Layout:
                 yield line
 
     def _crossed_border(self, line: Piece, holder: int) -> float | None:
-        """Where the line passes from its region into another that stands beside it."""
+        """Where the line passes from its region into another, or a picture, that stands beside it."""
         if holder == UNCOVERED:
             return None
-        box, (left, top, right, bottom) = line.box, self._boxes.T
+        box, (left, top, right, bottom) = line.box, np.vstack([self._boxes, self._picture_boxes]).T
         reach = np.minimum(right, box.right) - np.maximum(left, box.left)
         shared = np.minimum(right, right[holder]) - np.maximum(left, left[holder])
         is_beside = (top < box.centre[1]) & (box.centre[1] < bottom) & (shared < 3 * LETTER)
