@@ -168,3 +168,9 @@ def test_a_damaged_calibration_is_refused(cli, calibration, corrected_pages, tmp
     outcome = cli("quality", "estimate", corrected_pages[1], "--calibration", tmp_path / "fit.json")
     assert (outcome.exit_code, outcome.stderr.count("\n")) == (2, 1)
     assert cause in outcome.stderr
+
+
+def test_a_parabola_that_rates_doubtful_pages_as_sound_is_not_chosen():
+    fits = fit_all(samples(60, lambda confidence, _: 0.6 - 6 * (confidence - 0.7) ** 2))
+    assert fits["quadratic"].cross_validated_mse < fits["linear"].cross_validated_mse / 2
+    assert best_fit(fits) != "quadratic"

@@ -100,9 +100,18 @@ def best_fit(fits: Mapping[str, Fit]) -> str:
     """The first fit, unless a later one is clearly better in cross-validation."""
     best = next(iter(fits))
     for name, fit in fits.items():
-        if fit.cross_validated_mse < fits[best].cross_validated_mse * (1 - LEAST_GAIN):
+        is_better = fit.cross_validated_mse < fits[best].cross_validated_mse * (1 - LEAST_GAIN)
+        if is_better and not _turns_over(fit):
             best = name
     return best
+
+
+def _turns_over(fit: Fit) -> bool:
+    """A parabola whose summit lies above a confidence of 0 rates the most doubtful pages as sound."""
+    if fit.terms != [CONFIDENCE, CONFIDENCE_SQUARED]:
+        return False
+    _, slope, bend = fit.coefficients
+    return bend < 0 < slope
 
 
 def fit_terms(samples: Sequence[Sample], terms: list[str], penalty: float = 0.0) -> Fit:
