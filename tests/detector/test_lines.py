@@ -68,7 +68,7 @@ def test_tightly_set_lines_outside_every_region_form_one_paragraph():
 
 
 @pytest.mark.parametrize(("crossing", "lines"), [(1, 24), (12, 12)])
-def test_only_the_odd_line_that_runs_into_the_next_region_is_cut(crossing, lines):
+def test_only_the_odd_line_that_leaves_a_doubtful_region_is_cut(crossing, lines):
     def piece(left, right, row):
         ys, xs = np.mgrid[20 * row : 20 * row + 14, left:right]
         return Piece(xs.ravel(), ys.ravel())
@@ -82,6 +82,19 @@ def test_only_the_odd_line_that_runs_into_the_next_region_is_cut(crossing, lines
 
     assert len(parted) == lines
     assert len({line.box.width // 100 for line in parted}) == 1
+
+
+@pytest.mark.parametrize("stray_end", [432, 820], ids=["ditto dash", "whole line"])
+@pytest.mark.parametrize("confidence", [0.9, 0.3])
+def test_a_line_is_cut_at_the_space_between_two_entries_that_the_detector_trusts(confidence, stray_end):
+    paper = np.zeros((20, 820), np.uint8)
+    entries = [Region(Box(left, 0, left + 400, 20).polygon, confidence=confidence) for left in (0, 420)]
+    xs, ys = np.meshgrid(np.r_[0:404, 418:stray_end], np.arange(3, 17))
+    layout = Layout(PrintMask(paper, paper, np.eye(2, 3)), entries)
+
+    spans = [(line.box.left, line.box.right) for line in layout.part_columns([Piece(xs.ravel(), ys.ravel())])]
+
+    assert spans == ([(0, 404), (418, stray_end)] if confidence > 0.5 else [(0, stray_end)])
 
 
 def test_paper_without_print_has_no_lines():

@@ -12,6 +12,8 @@ from offizin.detector.lines.print_mask import LETTER, PrintMask, kernel
 from offizin.page import Box, Kind, Region
 
 UNCOVERED = -1
+_TRUSTED = 0.5
+"""The confidence from which the border between two regions parts a line, whatever the other lines do."""
 
 
 class Layout:
@@ -23,6 +25,7 @@ class Layout:
         self._rules = cv2.dilate(mask.upright_rules, kernel(0, 2))
         self.barriers = find_gutters(mask, 0.5, 9) | self._gutters | self._rules
         self._holders = holders
+        self._is_trusted = np.array([(holder.confidence or 0) >= _TRUSTED for holder in holders], bool)
         nested = {id(child) for holder in holders for child in holder.children}
         self._is_nested = [id(holder) in nested for holder in holders]
         self._boxes = np.array([_inner_box(holder, mask) for holder in holders]).reshape(-1, 4)
@@ -40,14 +43,15 @@ class Layout:
         return best if covered[best] > 0.3 else UNCOVERED
 
     def part_columns(self, lines: Sequence[Piece]) -> Iterator[Piece]:
-        """Cut the odd line that runs on into the next region. Where many do, the regions are wrong."""
+        """Cut lines that run on into the next region. Where many leave a doubtful region, it is wrong."""
         holders = [self.holder_of(line) for line in lines]
         borders = [self._crossed_border(line, holder) for line, holder in zip(lines, holders, strict=True)]
         held = Counter(holders)
         crossing = Counter(holder for holder, border in zip(holders, borders, strict=True) if border)
         for line, holder, border in zip(lines, holders, borders, strict=True):
-            if border and 4 * crossing[holder] <= held[holder]:
-                is_left = line.xs < border
+            is_odd = 4 * crossing[holder] <= held[holder]
+            if cut := self._space_at_trusted_border(line, holder) or (border if is_odd else None):
+                is_left = line.xs < cut
                 yield from (Piece(line.xs[side], line.ys[side]) for side in (is_left, ~is_left))
             else:
                 yield line
@@ -56,14 +60,21 @@ class Layout:
         """Where the line passes from its region into another, or a picture, that stands beside it."""
         if holder == UNCOVERED:
             return None
-        box, (left, top, right, bottom) = line.box, np.vstack([self._boxes, self._picture_boxes]).T
-        reach = np.minimum(right, box.right) - np.maximum(left, box.left)
-        shared = np.minimum(right, right[holder]) - np.maximum(left, left[holder])
-        is_beside = (top < box.centre[1]) & (box.centre[1] < bottom) & (shared < 3 * LETTER)
-        other = int(np.argmax(reach * is_beside))
-        if not is_beside[other] or min(reach[holder], reach[other]) < 10 * LETTER:
+        others = np.vstack([self._boxes, self._picture_boxes])
+        edges = _crossed_edges(line.box, self._boxes[holder], others, least_reach=10, most_overlap=3)
+        return sum(edges) / 2 if edges else None
+
+    def _space_at_trusted_border(self, line: Piece, holder: int) -> float | None:
+        """An entry has too few lines to tell an odd one, and all that strays may be a ditto dash."""
+        if holder == UNCOVERED or not self._is_trusted[holder]:
             return None
-        return float(max(left[holder], left[other]) + min(right[holder], right[other])) / 2
+        others = self._boxes[self._is_trusted]
+        edges = _crossed_edges(line.box, self._boxes[holder], others, least_reach=0.7, most_overlap=0)
+        if not edges:
+            return None
+        xs = np.unique(line.xs)
+        spaces = np.diff(xs) * ((xs[1:] > edges[0] - LETTER) & (xs[:-1] < edges[1] + LETTER))
+        return float(xs[spaces.argmax() + 1]) if spaces.max(initial=0) > 0.4 * LETTER else None
 
     def join(self, pieces: list[Piece]) -> Iterator[Piece]:
         holder = {piece: self.holder_of(piece) for piece in pieces}
@@ -140,6 +151,20 @@ class Layout:
     def _are_stacked(self, first: int, second: int) -> bool:
         lefts, _, rights, _ = self._boxes[[first, second]].T
         return bool(rights.min() - lefts.max() > 0.5 * (rights - lefts).min())
+
+
+def _crossed_edges(
+    line: Box, own: NDArray[np.float64], others: NDArray[np.float64], least_reach: float, most_overlap: float
+) -> tuple[float, float] | None:
+    """The facing edges of the line's own box and of the neighbour that it enters. Limits are in letters."""
+    left, top, right, bottom = np.vstack([own, others]).T
+    reach = np.minimum(right, line.right) - np.maximum(left, line.left)
+    end, start = np.minimum(right, right[0]), np.maximum(left, left[0])
+    is_beside = (top < line.centre[1]) & (line.centre[1] < bottom) & (end - start < most_overlap * LETTER)
+    other = int(np.argmax(reach * is_beside))
+    if not is_beside[other] or min(reach[0], reach[other]) < least_reach * LETTER:
+        return None
+    return float(end[other]), float(start[other])
 
 
 def _is_spanned(before: Box, after: Box, print_boxes: NDArray[np.float64]) -> bool:
