@@ -1,6 +1,9 @@
 """PAGE's `custom` attribute in the syntax of Transkribus: `tag {key:value;} tag {...}`."""
 
 import re
+from collections.abc import Mapping
+
+from offizin.formats.xml_files import Element
 
 _TAG = re.compile(r"([\w-]+)\s*\{([^{}]*)\}")
 _RESERVED = re.compile(r"[\s;:{}\\]")
@@ -18,6 +21,18 @@ def parse_custom(custom: str | None) -> dict[str, dict[str, str]]:
 def format_tag(tag: str, **values: object) -> str:
     body = " ".join(f"{key}:{_escape(str(value))};" for key, value in values.items())
     return f"{tag} {{{body}}}"
+
+
+def set_tag(element: Element, tag: str, values: Mapping[str, object] | None) -> None:
+    """Write one tag or, with None, remove it. The rest of the attribute stays as it is."""
+    custom = element.get("custom", "")
+    written = "" if values is None else format_tag(tag, **values)
+    found = next((match for match in _TAG.finditer(custom) if match[1] == tag), None)
+    before, after = (custom[: found.start()], custom[found.end() :]) if found else (custom, "")
+    if joined := " ".join(filter(None, (before.strip(), written, after.strip()))):
+        element.set("custom", joined)
+    else:
+        element.attrib.pop("custom", None)
 
 
 def _escape(value: str) -> str:
