@@ -25,6 +25,10 @@ def read(
             show_default="shipped",
         ),
     ] = None,
+    model: Annotated[
+        Path | None,
+        typer.Option(help="A folder from `offizin adapt`. --detector and --ocr override its parts."),
+    ] = None,
     formats: Annotated[
         list[str] | None,
         typer.Option(
@@ -48,6 +52,7 @@ def read(
         out,
         detector=detector,
         ocr=ocr,
+        model=model,
         formats=",".join(formats or ()),
         lines=lines,
         pages=pages,

@@ -40,6 +40,7 @@ def read(
     *,
     detector: str | Path | None = None,
     ocr: str | Path | None = None,
+    model: str | Path | None = None,
     formats: str | Iterable[str] = (),
     lines: bool = False,
     pages: str | None = None,
@@ -50,14 +51,15 @@ def read(
 ) -> Outcome:
     """Write PAGE, text and any further `formats` for each page; with `lines`, text for each line image.
 
-    `detector` and `ocr` default to the shipped models. See docs/reading.md.
+    `detector` and `ocr` default to the parts of `model`, a folder from `adapt`, and else to the shipped
+    models. See docs/reading.md.
     """
     out = Path(out)
     if out.exists() and not out.is_dir():
         raise InputError(f"{out}: is a file. Give --out a folder.")
     further = formats.split(",") if isinstance(formats, str) else formats
     chosen = parse_formats([*(["text"] if lines else ["page", "text"]), *further])
-    detector, ocr = (None if model is None else str(model) for model in (detector, ocr))
+    detector, ocr = _choose(detector, model, "detector"), _choose(ocr, model, "recognizer")
     settings = _Settings(out, detector, ocr, Path(words) if words else None, device, chosen, overwrite)
     scans, problems = find_scans([inputs] if isinstance(inputs, str | Path) else inputs, pages, exclude=out)
     if not scans and len(problems) < 2:
@@ -74,6 +76,18 @@ def read(
     if "pdf" in chosen:
         bind_volumes(scans, out)
     return outcome
+
+
+def _choose(named: str | Path | None, model: str | Path | None, part: str) -> str | None:
+    if named is not None or model is None:
+        return None if named is None else str(named)
+    if not Path(model, part).is_dir():
+        cause = f"holds no {part}/" if Path(model).is_dir() else "is not a folder"
+        raise InputError(
+            f"{model}: {cause}. Give --model a folder from `offizin adapt`, "
+            "and a single model to --detector or --ocr."
+        )
+    return str(Path(model, part))
 
 
 def _work_through(

@@ -1,10 +1,12 @@
 import json
 import shutil
 from itertools import pairwise
+from pathlib import Path
 
 import numpy as np
 import pytest
 
+import offizin
 from offizin.evaluation.text import error_rates
 from offizin.formats.images import load_image, save_image
 from offizin.formats.page_xml import read_page
@@ -65,12 +67,25 @@ def test_a_bad_scan_is_listed_and_blank_pages_are_valid(tmp_path, cli):
     assert [read_page(path).text for path in (tmp_path / "out").glob("*.xml")] == ["", "", ""]
 
 
-@pytest.mark.parametrize("option", ["--detector", "--ocr"])
+@pytest.mark.parametrize("option", ["--detector", "--ocr", "--model"])
 def test_a_missing_model_is_one_line(printed, tmp_path, cli, option):
     result = cli("read", printed, "--out", tmp_path, option, "no-such-model")
     assert result.exit_code > 1
     assert result.stderr.count("\n") == 1
     assert "no-such-model" in result.stderr
+
+
+def test_an_adapted_folder_gives_both_models_unless_one_is_named(tmp_path):
+    model = shutil.copytree(Path(offizin.__file__).parent / "models", tmp_path / "adapted")
+    save_image(tmp_path / "blank.png", np.full((300, 200), 235, np.uint8))
+
+    def models_used(**options):
+        read(tmp_path / "blank.png", tmp_path / "out", model=model, **options)
+        metadata = read_page(tmp_path / "out/blank.xml").metadata
+        return [metadata[role].partition("@")[0] for role in ("detector", "recognizer")]
+
+    assert models_used() == ["detector", "recognizer"]
+    assert models_used(ocr="frk") == ["detector", "frk"]
 
 
 def test_finished_pages_are_kept_and_corrections_survive_other_models(printed, tmp_path):
