@@ -90,12 +90,15 @@ class Compositor:
     def ornament(self, width: float, height: float) -> Markup:
         return drawings.ornament(self._rng, width, height)
 
+    def border(self, size: float) -> tuple[Markup, Markup]:
+        return drawings.border(self._rng, size)
+
 
 def compose(style: Style, rng: np.random.Generator, corpus: Corpus | None = None) -> Copy:
     blackletter = bool(rng.random() < style.blackletter)
     spelling = Spelling.draw(rng, blackletter)
     compositor = Compositor(rng, blackletter)
-    tools = ("between", "whole", "chance", "pick", "face", "type", "filling", "picture", "ornament")
+    tools = ("between", "whole", "chance", "pick", "face", "type", "filling", "picture", "ornament", "border")
     context = {name: getattr(compositor, name) for name in tools} | {
         "settings": style.settings,
         "blackletter": blackletter,
