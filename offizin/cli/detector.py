@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-app = typer.Typer(no_args_is_help=True, help="Train the network that finds a page's regions.")
+app = typer.Typer(no_args_is_help=True, help="Train the network that finds a page's regions and lines.")
 
 _LABELS = "Labels"
 _MACHINE = "Machine"
@@ -15,7 +15,10 @@ _MACHINE = "Machine"
 def train(
     data: Annotated[list[Path], typer.Argument(help="Folders or archives of labelled pages.")],
     out: Annotated[Path, typer.Option(help="The model's folder. An interrupted run in it is resumed.")],
-    arch: Annotated[str | None, typer.Option(help="The architecture: faster-rcnn.")] = None,
+    arch: Annotated[
+        str | None,
+        typer.Option(help="faster-rcnn (default), mask-rcnn, dhsegment, dhsegment-cbam or transunet."),
+    ] = None,
     preset: Annotated[
         str | None, typer.Option(help="compact (default), or paper, which needs a GPU.")
     ] = None,
@@ -28,6 +31,13 @@ def train(
     minutes: Annotated[float | None, typer.Option(help="Time budget, loading included.")] = None,
     steps: Annotated[int | None, typer.Option(min=1, help="Budget in steps, for repeatable runs.")] = None,
     learning_rate: Annotated[float | None, typer.Option(help="The peak rate, if not the preset's.")] = None,
+    loss: Annotated[
+        str | None, typer.Option(help="A U-Net's loss: cross-entropy (default) or focal.")
+    ] = None,
+    lines: Annotated[
+        bool | None,
+        typer.Option(help="Find lines too. Default: as --from does, or else if the pages have lines."),
+    ] = None,
     download: Annotated[
         bool,
         typer.Option(help="Without --from, fetch ImageNet weights from Hugging Face, or start at random."),
@@ -59,6 +69,14 @@ def train(
             metavar="SET", help="A data set that labels only part of each page.", rich_help_panel=_LABELS
         ),
     ] = None,
+    coarse: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="SET",
+            help="A data set whose regions are no example. It teaches lines, rules and pictures.",
+            rich_help_panel=_LABELS,
+        ),
+    ] = None,
     device: Annotated[
         str, typer.Option(help="auto, cpu, cuda or cuda:N.", rich_help_panel=_MACHINE)
     ] = "auto",
@@ -80,6 +98,9 @@ def train(
         keep_classes=keep_classes,
         vague=vague or (),
         partial=partial or (),
+        coarse=coarse or (),
+        lines=lines,
+        loss=loss,
         download=download,
         seed=seed,
         device=device,

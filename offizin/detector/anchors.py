@@ -20,6 +20,8 @@ def fit_anchors(sizes: NDArray, strides: Sequence[int], count: int, start: Ancho
 
     The anchors of a trained model, given as `start`, are moved only if they fit too few of the shapes.
     """
+    if not strides or not len(sizes):
+        return start or []
     # Thinner anchors would leave gaps in the grid, through which a rule could pass.
     sizes = sizes.clip(strides[0])
     if (

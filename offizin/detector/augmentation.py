@@ -6,7 +6,7 @@ The only module that imports albumentations.
 import os
 from collections import Counter
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import cv2
 import numpy as np
@@ -26,14 +26,26 @@ _LEAST_VISIBLE_SHARE = 0.6
 _ALWAYS_VISIBLE_PIXELS = 16
 
 
+class Crop(NamedTuple):
+    image: Image
+    boxes: Floats
+    outlines: list[Outline]
+    """Those that show in the image, as the sample has them."""
+    matrix: NDArray | None
+    """From the sample to the image, unless that was flipped or distorted."""
+
+
 class Augmenter:
     def __init__(self, preset: Preset, rng: np.random.Generator) -> None:
         self._windows, self._rng = preset.windows, rng
-        self._damage = _damage(preset.distorts, int(rng.integers(2**31)))
-        self._distorts = preset.distorts
+        self._damage = _effects(int(rng.integers(2**31)), distorting=False)
+        self._distortion = _effects(int(rng.integers(2**31)), distorting=True) if preset.distorts else None
 
     def __call__(self, sample: Sample) -> tuple[Image, Floats, list[Outline]]:
         """An image, and the boxes and outlines that show in it."""
+        return self.crop(sample)[:3]
+
+    def crop(self, sample: Sample) -> Crop:
         rng, image = self._rng, sample.image()
         across, down = np.exp(rng.uniform(-_SCALE_SPREAD, _SCALE_SPREAD) + rng.normal(0, 0.04, 2)) / ZOOM
         matrix = cv2.getRotationMatrix2D((0, 0), rng.normal(0, _TILT_DEGREES), 1) * [[across], [down]]
@@ -47,12 +59,13 @@ class Augmenter:
         enough = np.minimum(_LEAST_VISIBLE_SHARE * whole, _ALWAYS_VISIBLE_PIXELS)
         shown = np.flatnonzero((visible >= enough).all(axis=1))
         image, cut = warped(image, matrix, *size.tolist()), cut[shown]
-        if self._distorts:
-            result = self._damage(image=image, bboxes=cut, shown=shown.tolist())
+        is_plain = True
+        if self._distortion:
+            result = self._distortion(image=image, bboxes=cut, shown=shown.tolist())
             cut, shown = np.array(result["bboxes"], np.float32).reshape(-1, 4), result["shown"]
-        else:
-            result = self._damage(image=image)
-        return result["image"], cut, [sample.outlines[int(index)] for index in shown]
+            image, is_plain = result["image"], np.array_equal(result["image"], image)
+        outlines = [sample.outlines[int(index)] for index in shown]
+        return Crop(self._damage(image=image)["image"], cut, outlines, matrix if is_plain else None)
 
     def _window(self, page: NDArray, boxes: Floats, outlines: Sequence[Outline]) -> tuple[NDArray, NDArray]:
         """The corner and size of a crop that holds a region whole, rare classes being favoured."""
@@ -86,7 +99,7 @@ def boxes_around(outlines: Sequence[Outline], matrix: NDArray) -> Floats:
     return np.hstack([low - missing, high + missing])
 
 
-def _damage(distorts: bool, seed: int) -> Any:
+def _effects(seed: int, distorting: bool) -> Any:
     os.environ["NO_ALBUMENTATIONS_UPDATE"] = "1"  # or the import asks PyPI for a newer release
     import albumentations as effects
 
@@ -97,9 +110,9 @@ def _damage(distorts: bool, seed: int) -> Any:
         effects.RandomBrightnessContrast((-0.12, 0.08), (-0.2, 0.2), p=0.5),
         effects.GaussNoise((0.01, 0.05), p=0.15),
     ]
-    if not distorts:
+    if not distorting:
         return effects.Compose(steps, seed=seed)
-    steps += [
+    steps = [
         effects.HorizontalFlip(p=0.25),
         effects.VerticalFlip(p=0.25),
         effects.OpticalDistortion((-0.03, 0.03), p=0.2, fill=255),

@@ -1,7 +1,7 @@
 """A detector's `model.json`: all that is needed to rebuild its network and to read its output."""
 
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Literal, Self
 
 import torch
 from pydantic import BaseModel, ConfigDict, Field, PositiveFloat, ValidationError, model_validator
@@ -13,7 +13,7 @@ from offizin.training import model_folder
 
 SHIPPED_MODEL = Path(__file__).parents[1] / "models" / "detector"
 _KIND = "detector"
-_VERSION = 1
+_VERSION = 2
 
 
 class Description(BaseModel):
@@ -28,6 +28,10 @@ class Description(BaseModel):
     """Classes that hold other regions."""
     anchors: list[list[tuple[PositiveFloat, PositiveFloat]]]
     """Widths and heights, for each level of the feature pyramid."""
+    finds_lines: bool = False
+    """Whether the network also draws the maps of lines, rules and pictures."""
+    loss: Literal["cross-entropy", "focal"] = "cross-entropy"
+    """A U-Net's."""
     training: list[dict[str, Any]] = []
     """The runs that made the weights, oldest first."""
 

@@ -1,5 +1,6 @@
 """Running a trained detector on a page."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -8,12 +9,17 @@ import torch
 from numpy.typing import NDArray
 
 from offizin.detector.description import Description, model_path, read_description
+from offizin.detector.likely import likely_regions
+from offizin.detector.lines import add_lines
+from offizin.detector.lines.placing import place_lines
+from offizin.detector.maps import CELL
+from offizin.detector.marks import with_marks
 from offizin.detector.networks import build_network
 from offizin.detector.networks.interface import Network, as_batch
 from offizin.detector.order import order_regions
 from offizin.detector.overlaps import merge_overlaps, nest_children, trim_overlaps
 from offizin.detector.rules import fit_rule
-from offizin.detector.view import make_view
+from offizin.detector.view import Floats, View, as_polygon, make_view
 from offizin.page import Box, Image, Polygon, Region
 from offizin.training.devices import autocast, choose_device
 from offizin.training.model_folder import load_weights, model_identity
@@ -33,14 +39,36 @@ class Detector:
         """The regions in reading order, without lines. On a skewed page they are tilted rectangles."""
         view = make_view(image, self.description.settings.scale)
         regions = find_regions(self.network, self.description, view.image, self.precision)
-        limits = image.shape[::-1]
+        return _on_scan(regions, view, image)
 
-        def to_scan(polygon: Polygon) -> Polygon:
-            return tuple((x, y) for x, y in view.to_scan(np.array(polygon)).round().clip(0, limits).tolist())
+    def layout(self, image: Image) -> list[Region]:
+        """The likely regions with their lines, in reading order. Text outside them gets regions too."""
+        view = make_view(image, self.description.settings.scale)
+        regions, maps = look_at(self.network, self.description, view.image, self.precision)
+        if maps is not None:
+            return _on_scan(place_lines(maps, view.image, likely_regions(regions)), view, image)
+        regions = likely_regions(_on_scan(regions, view, image))
+        return order_regions(
+            add_lines(with_inverted_text_turned(image, regions), regions), *image.shape[::-1]
+        )
 
-        height, width = view.image.shape
-        on_scan = [region.warped(to_scan) for region in order_regions(regions, width, height)]
-        return [region for region in on_scan if region.box.area]
+
+def _on_scan(regions: Sequence[Region], view: View, scan: Image) -> list[Region]:
+    def to_scan(polygon: Polygon) -> Polygon:
+        return as_polygon(view.to_scan(np.array(polygon)).round().clip(0, scan.shape[::-1]))
+
+    placed = [region.warped(to_scan) for region in order_regions(regions, *view.image.shape[::-1])]
+    return [region for region in placed if region.box.area]
+
+
+def with_inverted_text_turned(image: Image, regions: Sequence[Region]) -> Image:
+    places = [region.box.slices() for region in regions if region.label.name == "inverted_text"]
+    dark = [place for place in places if np.median(image[place]) < np.median(image[::16, ::16]) / 2]
+    if dark:
+        image = image.copy()
+    for place in dark:
+        image[place] = 255 - image[place]
+    return image
 
 
 def load_detector(path: Path | str | None = None, device: str = "auto", precision: str = "auto") -> Detector:
@@ -55,24 +83,41 @@ def load_detector(path: Path | str | None = None, device: str = "auto", precisio
 
 def find_regions(network: Network, description: Description, view: Image, precision: str) -> list[Region]:
     """The regions of a page's view, in its coordinates and in no order."""
+    return look_at(network, description, view, precision)[0]
+
+
+def look_at(
+    network: Network, description: Description, view: Image, precision: str
+) -> tuple[list[Region], Floats | None]:
+    """As `find_regions`, with the maps of a network that finds lines."""
     device = next(network.parameters()).device
     with torch.no_grad(), autocast(device, precision):
-        boxes, scores, probabilities = (
-            part.cpu().numpy() for part in network.find(as_batch([view]).to(device))
-        )
+        findings, outlines, drawn = network.see(as_batch([view]).to(device))
+    boxes, scores, probabilities = (part.cpu().numpy() for part in findings)
     height, width = view.shape
-    boxes = boxes.clip(0, (width, height, width, height)).tolist()
+    maps = None if drawn is None else drawn[:, : -(-height // CELL), : -(-width // CELL)].cpu().numpy()
+    shapes = [np.array(Box(*box).polygon) for box in boxes] if outlines is None else outlines
     classes = _choose_classes(probabilities, scores, description)
     regions = [
-        Region(Box(*box).polygon, description.classes[index], confidence=round(score, 4))
-        for box, index, score in zip(boxes, classes, scores.tolist(), strict=True)
-        if Box(*box).area >= 4
+        Region(
+            as_polygon(points.clip(0, (width, height))),
+            description.classes[index],
+            confidence=round(score, 4),
+        )
+        for points, index, score in zip(shapes, classes, scores.tolist(), strict=True)
     ]
-    regions = [fit_rule(region, view) for region in regions if _holds_print(region.box, view)]
+    regions = [region for region in regions if region.box.area >= 4 and _holds_print(region.box, view)]
+    if maps is None:
+        regions = [fit_rule(region, view) for region in regions]
     containers = description.containers
     if description.settings.trims_overlaps:
         regions = trim_overlaps(regions, containers)
-    return nest_children(merge_overlaps(regions, containers), containers)
+    if description.settings.strides:  # a U-Net gives each pixel to one region
+        regions = merge_overlaps(regions, containers)
+    regions = nest_children(regions, containers)
+    if maps is not None:
+        regions = [r for r in with_marks(regions, maps, description.classes) if _holds_print(r.box, view)]
+    return regions, maps
 
 
 def _holds_print(box: Box, view: Image) -> bool:

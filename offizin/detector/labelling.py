@@ -15,6 +15,8 @@ class Labelling:
     """Classes, as the map leaves them, that the set uses for any region of their kind."""
     partial: bool = False
     """Whether the pages hold print that is not labelled."""
+    coarse: bool = False
+    """Whether the regions are drawn at another grain, so that only lines, rules and areas are learnt."""
 
 
 def labellings_of(
@@ -22,13 +24,14 @@ def labellings_of(
     class_map: Mapping[str, str] | Path | str | None,
     vague: Sequence[str],
     partial: Sequence[str],
+    coarse: Sequence[str] = (),
 ) -> dict[Path, Labelling]:
     """A class may be written SET:CLASS, where SET is the data set's path or one of its folders' names."""
     paths = [Path(data)] if isinstance(data, Path | str) else [Path(path) for path in data]
     if not paths:
         raise InputError("No data was given. Name a folder of labelled pages.")
     renamed = load_class_map(class_map).names if class_map else {}
-    for name in (*partial, *(entry.rpartition(":")[0] for entry in vague)):
+    for name in (*partial, *coarse, *(entry.rpartition(":")[0] for entry in vague)):
         if name and not any(_is_named(path, name) for path in paths):
             raise InputError(f"'{name}' names none of the data sets. Give its path or its folder's name.")
     return {
@@ -36,6 +39,7 @@ def labellings_of(
             ClassMap({name: renamed[rule] for rule, name in _classes_of(path, sorted(renamed, key=len))}),
             [name for _, name in _classes_of(path, vague)],
             any(_is_named(path, name) for name in partial),
+            any(_is_named(path, name) for name in coarse),
         )
         for path in paths
     }

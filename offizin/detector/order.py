@@ -72,7 +72,12 @@ def _with_ordered_children(region: Region, skew: float) -> Region:
 
 
 def _skew(regions: Sequence[Region]) -> float:
-    """The median slope of the outlines' long, nearly level edges."""
+    """The median slope of the long baselines, or else of the outlines' long, nearly level edges."""
+    baselines = [line.baseline for region in regions for line in region.lines if len(line.baseline) > 1]
+    runs = [(last[0] - first[0], last[1] - first[1]) for first, *_, last in baselines]
+    longest = max((run for run, _ in runs), default=0)
+    if longest > 50:
+        return median(math.atan(rise / run) for run, rise in runs if run > longest / 8)
     slopes = []
     for region in regions:
         points = region.polygon

@@ -87,7 +87,8 @@ def _free_pieces(region: Region, better: NDArray) -> list[Region]:
         piece = box._replace(top=top, bottom=bottom)
         if end - start >= _LEAST_PIECE_HEIGHT:
             confidence = round((region.confidence or 0) * piece.height / box.height, 4)
-            pieces.append(replace(region, polygon=piece.polygon, confidence=confidence))
+            polygon = region.polygon if piece == box else piece.polygon
+            pieces.append(replace(region, polygon=polygon, confidence=confidence))
     return pieces
 
 

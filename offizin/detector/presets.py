@@ -1,7 +1,7 @@
 """The settings behind `--arch` and `--preset`. Stored models rely on the network's part of them."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from offizin.detector.view import Scale
@@ -17,6 +17,7 @@ class Preset:
     """timm's name of the ImageNet weights."""
     scale: Scale
     strides: tuple[int, ...]
+    """Of the levels that have anchors. A U-Net has none."""
     anchors_per_level: int
     windows: tuple[tuple[int, int], ...]
     """Widths and heights of training crops; none means whole pages. Few, as each costs a compilation."""
@@ -31,42 +32,66 @@ class Preset:
     """Whether boxes give way to better ones before the rest is merged."""
 
 
+_COMPACT_RCNN = Preset(
+    backbone="resnet18.a1_in1k",
+    scale=Scale(line_pitch=14, least_side=640, most_side=2816),
+    strides=(8, 16, 32),
+    anchors_per_level=6,
+    windows=((448, 704), (768, 448), (1088, 320), (576, 640), (384, 1088), (320, 1664)),
+    batch_size=1,
+    optimizer="adamw",
+    learning_rate=1e-3,
+    weight_decay=0.02,
+    epochs=20,
+    distorts=False,
+    trims_overlaps=True,
+)
+_PAPER_RCNN = Preset(
+    backbone="resnet50.a1_in1k",
+    scale=Scale(line_pitch=28, least_side=1988, most_side=1988),
+    strides=(4, 8, 16, 32, 64),
+    anchors_per_level=6,
+    windows=(),
+    batch_size=2,
+    optimizer="sgd",
+    learning_rate=0.005 * math.sqrt(2),
+    weight_decay=0.0005,
+    epochs=100,
+    distorts=True,
+    trims_overlaps=False,
+)
+_COMPACT_UNET = replace(
+    _COMPACT_RCNN, strides=(), windows=((512, 512),), weight_decay=1e-3, epochs=40, trims_overlaps=False
+)
+# Half of a newspaper scan of 5,000 x 7,000 pixels.
+_PAPER_UNET = replace(
+    _COMPACT_UNET,
+    backbone="resnet50.a1_in1k",
+    scale=Scale(line_pitch=22, least_side=1024, most_side=3520),
+    batch_size=8,
+    learning_rate=1e-4,
+    epochs=1000,
+)
+_PAPER_VARIATION = replace(_PAPER_UNET, learning_rate=6e-4, weight_decay=1e-5)
+
 PRESETS = {
-    ("faster-rcnn", "compact"): Preset(
-        backbone="resnet18.a1_in1k",
-        scale=Scale(line_pitch=14, least_side=640, most_side=1920),
-        strides=(8, 16, 32),
-        anchors_per_level=6,
-        windows=((448, 704), (768, 448), (1088, 320), (576, 640), (384, 1088), (320, 1664)),
-        batch_size=1,
-        optimizer="adamw",
-        learning_rate=1e-3,
-        weight_decay=0.02,
-        epochs=20,
-        distorts=False,
-        trims_overlaps=True,
-    ),
-    ("faster-rcnn", "paper"): Preset(
-        backbone="resnet50.a1_in1k",
-        scale=Scale(line_pitch=28, least_side=1988, most_side=1988),
-        strides=(4, 8, 16, 32, 64),
-        anchors_per_level=6,
-        windows=(),
-        batch_size=2,
-        optimizer="sgd",
-        learning_rate=0.005 * math.sqrt(2),
-        weight_decay=0.0005,
-        epochs=100,
-        distorts=True,
-        trims_overlaps=False,
-    ),
+    ("faster-rcnn", "compact"): _COMPACT_RCNN,
+    ("faster-rcnn", "paper"): _PAPER_RCNN,
+    ("mask-rcnn", "compact"): _COMPACT_RCNN,
+    ("mask-rcnn", "paper"): replace(_PAPER_RCNN, distorts=False),
+    ("dhsegment", "compact"): _COMPACT_UNET,
+    ("dhsegment", "paper"): _PAPER_UNET,
+    ("dhsegment-cbam", "compact"): _COMPACT_UNET,
+    ("dhsegment-cbam", "paper"): _PAPER_VARIATION,
+    ("transunet", "compact"): _COMPACT_UNET,
+    ("transunet", "paper"): replace(_PAPER_VARIATION, windows=((1024, 1024),), batch_size=2, epochs=250),
 }
 
 
 def find_preset(arch: str, preset: str) -> Preset:
-    architectures = sorted({known for known, _ in PRESETS})
-    if arch not in architectures:
-        raise InputError(f"There is no architecture '{arch}'. Choose {' or '.join(architectures)}.")
+    *others, last = dict.fromkeys(known for known, _ in PRESETS)
+    if arch not in (*others, last):
+        raise InputError(f"There is no architecture '{arch}'. Choose {', '.join(others)} or {last}.")
     if (arch, preset) not in PRESETS:
         names = " or ".join(name for known, name in PRESETS if known == arch)
         raise InputError(f"There is no preset '{preset}'. Choose {names}.")

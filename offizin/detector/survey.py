@@ -20,8 +20,8 @@ def survey(
 ) -> Description:
     """`start` is the model to be fine-tuned. Its classes stay only with `keep_classes`."""
     settings = find_preset(arch, preset)
-    outlines = [outline for sample in samples for outline in sample.outlines]
-    kept = start if keep_classes else None
+    outlines = [outline for sample in samples if not sample.is_coarse for outline in sample.outlines]
+    kept = start if keep_classes or not outlines else None
     classes = _classes(outlines, kept.classes if kept else [])
     names = {label.name for label in classes}
     containers = _containers(outlines) | _KNOWN_CONTAINERS | set(start.containers if start else ())
@@ -35,6 +35,8 @@ def survey(
         schemes=_schemes(samples, names, kept.schemes if kept else []),
         containers=sorted(containers & names),
         anchors=fit_anchors(sizes, settings.strides, settings.anchors_per_level, known_anchors),
+        finds_lines=start.finds_lines if start else any(len(sample.spines) for sample in samples),
+        loss=start.loss if start else "cross-entropy",
         training=start.training if start else [],
     )
 
@@ -60,7 +62,7 @@ def _containers(outlines: Sequence[Outline]) -> set[str]:
 def _schemes(samples: Sequence[Sample], names: set[str], kept: Sequence[Sequence[str]]) -> list[list[str]]:
     """One for each style of generated pages and each real set, joined where they mostly agree."""
     seen: dict[str, set[str]] = defaultdict(set)
-    for sample in samples:
+    for sample in (sample for sample in samples if not sample.is_coarse):
         labels = {outline.label.name for outline in sample.outlines}
         seen[sample.style or str(sample.data_set)] |= labels & names
     schemes: list[set[str]] = []

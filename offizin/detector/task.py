@@ -1,8 +1,9 @@
 """The detector's side of a training run."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -10,14 +11,16 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from offizin.detector.augmentation import Augmenter, boxes_around
+from offizin.detector.augmentation import Augmenter, Crop, boxes_around
 from offizin.detector.description import Description, save_detector
-from offizin.detector.detection import find_regions
+from offizin.detector.detection import look_at
+from offizin.detector.maps import Lesson, Map
 from offizin.detector.networks.interface import Network, Target, as_batch
 from offizin.detector.samples import ZOOM, Outline, Sample
-from offizin.detector.view import resized
+from offizin.detector.spines import moved
+from offizin.detector.view import resized, transformed
 from offizin.evaluation.average_precision import average_precision
-from offizin.page import Box, Page, Region
+from offizin.page import Box, Kind, Page, Region
 from offizin.training.task import Task
 
 _MOMENTUM = 0.9
@@ -36,7 +39,7 @@ class DetectorTask(Task):
     record: dict[str, Any]
     """This run's entry in the model's history."""
 
-    error_name = "1 - AP"
+    error_name = "layout error"
     gradient_limit = 10.0
 
     def batches(self, rng: np.random.Generator) -> Iterator[tuple[Tensor, list[Target]]]:
@@ -44,9 +47,9 @@ class DetectorTask(Task):
         augment = Augmenter(preset, rng)
         order = self._endless_order(rng)
         while True:
-            crops = [augment(next(order)) for _ in range(preset.batch_size)]
-            targets = [self._target(boxes, outlines) for _, boxes, outlines in crops]
-            yield as_batch([image for image, _, _ in crops]), targets
+            samples = [next(order) for _ in range(preset.batch_size)]
+            crops = [augment.crop(sample) for sample in samples]
+            yield as_batch([crop.image for crop in crops]), list(map(self._target, samples, crops))
 
     def _endless_order(self, rng: np.random.Generator) -> Iterator[Sample]:
         loaded = Counter(sample.data_set for sample in self.training)
@@ -57,11 +60,36 @@ class DetectorTask(Task):
             for index in rng.permutation(np.repeat(np.arange(len(shares)), repeats)):
                 yield self.training[index]
 
-    def _target(self, boxes: np.ndarray, outlines: Sequence[Outline]) -> Target:
-        allowed = np.array([self._allowed(outline) for outline in outlines], bool)
-        allowed = allowed.reshape(len(outlines), len(self.description.classes))
+    def _target(self, sample: Sample, crop: Crop) -> Target:
+        allowed = np.array([self._allowed(outline) for outline in crop.outlines], bool)
+        allowed = allowed.reshape(len(crop.outlines), len(self.description.classes))
         known = allowed.any(axis=1)
-        return {"boxes": torch.from_numpy(boxes[known]), "classes": torch.from_numpy(allowed[known])}
+        boxes, classes = torch.from_numpy(crop.boxes[known]), torch.from_numpy(allowed[known])
+        target: Target = {"boxes": boxes, "classes": classes, "is_coarse": sample.is_coarse}
+        if crop.matrix is not None:
+            target["outlines"] = [
+                transformed(crop.outlines[i].points, crop.matrix) for i in known.nonzero()[0]
+            ]
+            if self.description.finds_lines:
+                lesson = self._lesson(sample, crop.matrix, *crop.image.shape)
+                target["lesson"] = torch.from_numpy(lesson.maps), torch.from_numpy(lesson.weights)
+        return target
+
+    def _lesson(self, sample: Sample, matrix: np.ndarray, height: int, width: int) -> Lesson:
+        lesson = Lesson(height, width)
+        placed = [(outline, transformed(outline.points, matrix)) for outline in sample.outlines]
+        lesson.teach_areas([(o.label.kind, points) for o, points in placed], self._kinds[sample.data_set])
+        without_lines = [points for outline, points in placed if outline.lacks_lines]
+        lesson.teach_lines(moved(sample.spines, matrix), sample.opens, without_lines)
+        return lesson
+
+    @cached_property
+    def _kinds(self) -> dict[Path, set[Kind]]:
+        """What each data set labels. A set without a single rule has rules all the same."""
+        kinds = defaultdict(set)
+        for sample in self.training:
+            kinds[sample.data_set] |= {outline.label.kind for outline in sample.outlines}
+        return kinds
 
     def _allowed(self, outline: Outline) -> list[bool]:
         classes, containers = self.description.classes, self.description.containers
@@ -74,6 +102,7 @@ class DetectorTask(Task):
         ]
 
     def loss(self, batch: tuple[Tensor, list[Target]]) -> Tensor:
+        self.network.note_progress(self.progress)
         return self.network.loss(*batch)
 
     def optimizer(self) -> torch.optim.Optimizer:
@@ -85,29 +114,43 @@ class DetectorTask(Task):
             )
         # New classes must be learnt even in a short and gentle fine-tuning.
         of_classes = [weights.pop(name) for name in self.network.class_rows()]
+        special = [
+            {
+                "params": [weights.pop(n) for n in list(weights) if n.startswith(start)],
+                "lr": self.learning_rate * factor,
+            }
+            for start, factor in self.network.rate_factors().items()
+        ]
         groups: list[dict[str, Any]] = [
             {"params": list(weights.values())},
             {"params": of_classes, "lr": self.learning_rate * _CLASS_RATE_FACTOR},
+            *special,
         ]
         return torch.optim.AdamW(groups, self.learning_rate, (0.9, 0.99), weight_decay=preset.weight_decay)
 
     def validate(self) -> float | None:
-        truth, output = [], []
+        """The mean of 1 - AP of the regions and 1 - F1 of the lines' cores, as far as they are labelled."""
+        truth, output, cores = [], [], np.zeros(2)
         for sample in self.validation:
-            image = resized(sample.image(), 1 / ZOOM)
+            image, shrinking = resized(sample.image(), 1 / ZOOM), np.eye(2, 3) / ZOOM
             height, width = image.shape
+            found, maps = look_at(self.network, self.description, image, self.precision)
+            if maps is not None and len(sample.spines):
+                lesson = self._lesson(sample, shrinking, height, width)
+                known = lesson.weights[Map.CORE] > 0
+                wanted, drawn = lesson.maps[Map.CORE][known] > 0.5, maps[Map.CORE][known] > 0
+                cores += (wanted != drawn).sum(), wanted.sum() + drawn.sum()
             # Regions of a vague class cannot tell right from wrong.
             outlines = [outline for outline in sample.outlines if not outline.vague]
-            if sample.outlines and not outlines:
+            if sample.is_coarse or (sample.outlines and not outlines):
                 continue
-            boxes = boxes_around(outlines, np.eye(2, 3) / ZOOM).tolist()
+            boxes = boxes_around(outlines, shrinking).tolist()
             regions = [Region(Box(*b).polygon, o.label) for b, o in zip(boxes, outlines, strict=True)]
             truth.append(Page(width, height, regions=regions))
-            found = find_regions(self.network, self.description, image, self.precision)
             output.append(Page(width, height, regions=found))
-        if not any(page.regions for page in truth):
-            return None
-        return 1 - average_precision(truth, output).ap
+        errors = [1 - average_precision(truth, output).ap] if any(page.regions for page in truth) else []
+        errors += [cores[0] / cores[1]] if cores[1] else []
+        return float(np.mean(errors)) if errors else None
 
     def save(self, folder: Path) -> None:
         history = [*self.description.training, self.record]

@@ -28,6 +28,7 @@ log = logging.getLogger(__name__)
 
 _FINE_TUNING_RATE = 0.15
 _LEAST_STEPS = 500
+_LOSSES = ("cross-entropy", "focal")
 # Pages beyond those that load in this share of the time could hardly be shown to the network.
 _LOADING_SHARE = 0.15
 _VALIDATION_PAGES_PER_MINUTE = 3
@@ -48,6 +49,9 @@ def train_detector(
     keep_classes: bool = False,
     vague: Sequence[str] = (),
     partial: Sequence[str] = (),
+    coarse: Sequence[str] = (),
+    lines: bool | None = None,
+    loss: str | None = None,
     download: bool = True,
     seed: int = 0,
     device: str = "auto",
@@ -56,11 +60,14 @@ def train_detector(
     """Train on labelled pages and return `out`, which then holds the best model. See docs/detector.md."""
     budget = Budget(minutes, steps)
     uses_bf16(choose_device(device), precision)
-    out, labellings = Path(out), labellings_of(data, class_map, vague, partial)
+    out, labellings = Path(out), labellings_of(data, class_map, vague, partial, coarse)
     start_folder = None if from_model is None else model_path(from_model)
     start = read_description(start_folder) if start_folder else None
     arch, preset = _network_names(arch, preset, start, start_folder)
     recipe = find_preset(arch, preset)
+    if loss not in (None, *_LOSSES) or (loss and recipe.strides):
+        raise InputError(f"--loss is {loss}. It is {' or '.join(_LOSSES)}, and only for the U-Nets.")
+    choices = {name: value for name, value in (("finds_lines", lines), ("loss", loss)) if value is not None}
     if preset == "paper" and choose_device(device).type == "cpu":
         log.warning("The paper preset is meant for a GPU. On a CPU, one step takes about a minute.")
     if learning_rate is None:
@@ -78,10 +85,11 @@ def train_detector(
     settings = {
         "network": [arch, preset],
         "data": split.digest,
-        "labels": [[asdict(labelling) for labelling in labellings.values()], keep_classes],
+        "labels": [[_stored(labelling) for labelling in labellings.values()], keep_classes],
         "from": origin,
         "learning rate": learning_rate,
         "seed": seed,
+        **choices,
     }
     state = read_state(out, settings)
     if already_done(out, state, budget):
@@ -91,10 +99,12 @@ def train_detector(
 
     loading_seconds = _LOADING_SHARE * (budget.seconds - state.seconds)
     training = load_pages(split.training, labellings, recipe.scale, loading_seconds)
-    _check_labels(training, labellings)
+    _check_labels(
+        training, labellings, start.finds_lines if start and lines is None else bool(start and lines)
+    )
     # What the first sitting found stays, although a later one may have time for other pages.
     plan = state.plan or {
-        "model": survey(training, arch, preset, start, keep_classes).model_dump(mode="json"),
+        "model": survey(training, arch, preset, start, keep_classes).model_dump(mode="json") | choices,
         "validation pages": _validation_pages(minutes),
     }
     description = Description(**plan["model"])
@@ -144,8 +154,16 @@ def _network_names(
     return start.arch, start.preset
 
 
-def _check_labels(samples: Sequence[Sample], labellings: Mapping[Path, Labelling]) -> None:
-    if not any(sample.outlines for sample in samples):
+def _stored(labelling: Labelling) -> dict[str, Any]:
+    """Checkpoints of format 1 may lack `coarse`, and their settings must still compare equal."""
+    return {name: value for name, value in asdict(labelling).items() if name != "coarse" or value}
+
+
+def _check_labels(
+    samples: Sequence[Sample], labellings: Mapping[Path, Labelling], lines_suffice: bool
+) -> None:
+    has_regions = any(sample.outlines and not sample.is_coarse for sample in samples)
+    if not has_regions and not (lines_suffice and any(len(sample.spines) for sample in samples)):
         raise InputError(
             f"{', '.join(map(str, labellings))}: no readable page has a labelled region. "
             "Give pages with region outlines, and check the class map."

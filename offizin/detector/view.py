@@ -11,7 +11,7 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from offizin.page import Image
+from offizin.page import Image, Polygon
 
 Floats: TypeAlias = NDArray[np.float32]
 
@@ -126,6 +126,10 @@ def warped(image: Image, matrix: NDArray, width: int, height: int, method: int =
     # Our coordinates lie on pixel edges, OpenCV's on pixel centres.
     centred = np.column_stack([matrix[:, :2], matrix @ (0.5, 0.5, 1) - 0.5])
     return np.asarray(cv2.warpAffine(image, centred, (width, height), flags=method, borderValue=(255,)))
+
+
+def as_polygon(points: NDArray) -> Polygon:
+    return tuple((x, y) for x, y in points.tolist())
 
 
 def transformed(points: NDArray, matrix: NDArray) -> Floats:

@@ -42,7 +42,8 @@ def carry_over(network: Network, description: Description, folder: Path, old: De
         by_class = weights[name][first:].unflatten(0, (len(old.classes), rows))
         parts = [by_class[_likes(label, old.classes)].mean(dim=0) for label in description.classes]
         weights[name] = torch.cat([weights[name][:first], *parts])
-    network.load_state_dict(weights)
+    # Either model may lack the layers that find lines.
+    network.load_state_dict({name: weights.get(name, own) for name, own in network.state_dict().items()})
 
 
 def _likes(label: RegionClass, others: list[RegionClass]) -> list[int]:

@@ -5,10 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from offizin.detector.likely import likely_regions
 from offizin.page import Box, Kind, Line, Page, Region
 
-_LIKELY_TEXT, _LIKELY_PICTURE = 0.25, 0.45
-"""The detector's confidence that a region needs. Text in a rejected one is still read."""
+__all__ = ["likely_regions", "without_noise"]
+
 _SURE, _DOUBTFUL, _HOPELESS = 0.75, 0.3, 0.1
 """Steps of the recogniser's confidence in a line."""
 _SHORT_LINE = 12
@@ -16,22 +17,6 @@ _EDGE = 0.006
 """The share of the page's width within which a line counts as cut off."""
 _RIM = 0.04
 """The share of the page within which a lone character outside every region is a speck."""
-
-
-def likely_regions(regions: Sequence[Region]) -> list[Region]:
-    """A briefly trained detector is sure of nothing, so the limits sink with its best confidence."""
-    best = max((region.confidence or 0 for region in regions), default=0)
-    return _above(regions, min(2 * best, 1))
-
-
-def _above(regions: Sequence[Region], factor: float) -> list[Region]:
-    kept = []
-    for region in regions:
-        children = _above(region.children, factor)
-        limit = _LIKELY_TEXT if region.label.kind is Kind.TEXT else _LIKELY_PICTURE
-        is_likely = (region.confidence or 0) >= limit * factor
-        kept += [replace(region, children=children)] if is_likely else children
-    return kept
 
 
 def without_noise(page: Page) -> list[Region]:

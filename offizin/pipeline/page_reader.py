@@ -5,14 +5,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Protocol
 
-import numpy as np
 import shapely
 
 from offizin.errors import InputError
 from offizin.files import digest
 from offizin.formats.crops import cut_line_with_warp
-from offizin.page import Image, Line, Page, Polygon, Region
-from offizin.pipeline.noise import likely_regions, without_noise
+from offizin.page import Image, Line, Page, Polygon
+from offizin.pipeline.noise import without_noise
 from offizin.tools import tesseract
 
 NO_DETECTOR = "none"
@@ -56,14 +55,12 @@ class LayoutReader:
         self.identities = {"detector": self._detector.identity, "recognizer": self._recognizer.identity}
 
     def read(self, image: Image) -> Page:
-        from offizin.detector.lines import add_lines
+        from offizin.detector.detection import with_inverted_text_turned
         from offizin.detector.order import order_regions
 
         height, width = image.shape
-        regions = likely_regions(self._detector.detect(image))
-        image = _with_inverted_text_turned(image, regions)
-        page = Page(width, height, regions=add_lines(image, regions))
-        self._transcribe(image, list(page.lines()))
+        page = Page(width, height, regions=self._detector.layout(image))
+        self._transcribe(with_inverted_text_turned(image, page.regions), list(page.lines()))
         page.regions = order_regions(without_noise(page), width, height)
         return page.warped(lambda points: _clipped(points, width, height), width, height)
 
@@ -73,16 +70,6 @@ class LayoutReader:
         for line, (_, to_page), reading in zip(lines, crops, readings, strict=True):
             line.text, line.confidence = reading.text, reading.confidence
             line.words = [word.warped(to_page) for word in reading.words]
-
-
-def _with_inverted_text_turned(image: Image, regions: Sequence[Region]) -> Image:
-    places = [region.box.slices() for region in regions if region.label.name == "inverted_text"]
-    dark = [place for place in places if np.median(image[place]) < np.median(image[::16, ::16]) / 2]
-    if dark:
-        image = image.copy()
-    for place in dark:
-        image[place] = 255 - image[place]
-    return image
 
 
 def _padded(line: Line) -> Line:

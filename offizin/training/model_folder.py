@@ -39,7 +39,7 @@ def save_model(
 
 
 def read_description(folder: Path, kind: str, version: int) -> dict[str, Any]:
-    """The description that `save_model` was given, once kind and version are checked."""
+    """The description that `save_model` was given, once its kind is checked. Older versions pass."""
     path = folder / DESCRIPTION_FILE
     if not path.is_file():
         cause = f"holds no {DESCRIPTION_FILE}" if folder.is_dir() else "is not a folder"
@@ -52,9 +52,9 @@ def read_description(folder: Path, kind: str, version: int) -> dict[str, Any]:
     if found != kind:
         what = f"a {found}" if isinstance(found, str) else "no model of Offizin's"
         raise InputError(f"{path}: describes {what}. Name the folder of a trained {kind}.")
-    if content.get("version") != version:
+    if content.get("version") not in range(1, version + 1):
         raise InputError(
-            f"{path}: has format version {content.get('version')}, and Offizin {VERSION} reads version "
+            f"{path}: has format version {content.get('version')}, and Offizin {VERSION} reads up to version "
             f"{version}. Update Offizin, or train the model again."
         )
     return {key: value for key, value in content.items() if key not in _ENVELOPE}

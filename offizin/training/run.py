@@ -165,6 +165,7 @@ class _Run(lightning.LightningModule):
         factor = rate_factor(self.state.step, self.progress)
         for group, peak in zip(self.trainer.optimizers[0].param_groups, self.peak_rates, strict=True):
             group["lr"] = peak * factor
+        self.task.progress = self.progress
         loss = self.task.loss(batch)
         if torch.isfinite(loss):
             self.bad_steps = 0

@@ -17,6 +17,8 @@ class Task(ABC):
     """What `validate` measures, for messages."""
     gradient_limit: float | None = None
     """Gradients are clipped to this norm. Fused optimizers in mixed precision do not allow it."""
+    progress = 0.0
+    """How far the run has come, from 0 to 1."""
 
     @abstractmethod
     def batches(self, rng: np.random.Generator) -> Iterable[Any]:

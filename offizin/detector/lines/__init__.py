@@ -1,4 +1,4 @@
-"""Finding a page's text lines from its ink, and giving each to a region."""
+"""Finding a page's text lines in a network's maps or in the ink, and giving each to a region."""
 
 from offizin.detector.lines.assembly import add_lines
 

@@ -7,11 +7,11 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
+from offizin.detector.lines.holders import UNCOVERED, Holders
 from offizin.detector.lines.pieces import Piece, find_gutters
 from offizin.detector.lines.print_mask import LETTER, PrintMask, kernel
 from offizin.page import Box, Kind, Region
 
-UNCOVERED = -1
 _TRUSTED = 0.5
 """The confidence from which the border between two regions parts a line, whatever the other lines do."""
 
@@ -28,19 +28,12 @@ class Layout:
         self._is_trusted = np.array([(holder.confidence or 0) >= _TRUSTED for holder in holders], bool)
         nested = {id(child) for holder in holders for child in holder.children}
         self._is_nested = [id(holder) in nested for holder in holders]
-        self._boxes = np.array([_inner_box(holder, mask) for holder in holders]).reshape(-1, 4)
+        self._places = Holders(holders, [_inner_box(holder, mask) for holder in holders])
+        self._boxes = self._places.boxes
         self._picture_boxes = np.array([_inner_box(picture, mask) for picture in pictures]).reshape(-1, 4)
-        # A brace's group or a table takes only the lines that none of its parts covers.
-        self._preference = np.array([0.6 if h.children else 1 + 0.4 * (h.confidence or 0) for h in holders])
 
     def holder_of(self, piece: Piece) -> int:
-        if not self._holders:
-            return UNCOVERED
-        box = np.array(piece.box)
-        common = (np.minimum(self._boxes[:, 2:], box[2:]) - np.maximum(self._boxes[:, :2], box[:2])).clip(0)
-        covered = common.prod(axis=1) / piece.box.area
-        best = int(np.argmax(covered * self._preference))
-        return best if covered[best] > 0.3 else UNCOVERED
+        return self._places.of(piece.box)
 
     def part_columns(self, lines: Sequence[Piece]) -> Iterator[Piece]:
         """Cut lines that run on into the next region. Where many leave a doubtful region, it is wrong."""

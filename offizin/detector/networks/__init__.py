@@ -4,10 +4,11 @@ from offizin.detector.description import Description
 from offizin.detector.networks.compact import CompactRcnn
 from offizin.detector.networks.interface import Network
 from offizin.detector.networks.paper import PaperRcnn
-
-_NETWORKS = {("faster-rcnn", "compact"): CompactRcnn, ("faster-rcnn", "paper"): PaperRcnn}
+from offizin.detector.networks.unet import UNet
 
 
 def build_network(description: Description) -> Network:
     """With random weights; nothing is downloaded."""
-    return _NETWORKS[description.arch, description.preset](description)
+    if not description.settings.strides:
+        return UNet(description)
+    return CompactRcnn(description) if description.preset == "compact" else PaperRcnn(description)

@@ -99,13 +99,16 @@ class CompactBackbone(nn.Module):
         self.pyramid = FeaturePyramidNetwork([128, 256, _TAIL_CHANNELS], CHANNELS, norm_layer=_PageNorm)
 
     def forward(self, images: Tensor) -> dict[str, Tensor]:
+        """The pyramid's three levels, and the `sharp` features that they were made from."""
         early = self.stem(images)
         # Pooling by hand, because max_pool2d also finds indices and takes ten times as long on a CPU.
         early = torch.maximum(early[:, :, 0::2], early[:, :, 1::2])
         early = torch.maximum(early[..., 0::2], early[..., 1::2]).relu_()
-        fine = self.layer2(self.layer1(early))
+        sharp = self.layer1(early)
+        fine = self.layer2(sharp)
         middle = self.layer3(fine)
-        return self.pyramid(OrderedDict(fine=fine, middle=middle, coarse=self.tail(middle)))
+        levels = self.pyramid(OrderedDict(fine=fine, middle=middle, coarse=self.tail(middle)))
+        return {**levels, "sharp": sharp}
 
     def load_imagenet(self, weights: Mapping[str, Tensor]) -> None:
         self.stem.load(weights, "conv1", "bn1")

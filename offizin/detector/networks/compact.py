@@ -1,6 +1,7 @@
-"""Faster R-CNN for CPUs: torchvision's two stages, slimmed, with losses that teach more in each step."""
+"""The R-CNNs for CPUs: torchvision's two stages, slimmed, with losses that teach more in each step."""
 
 from collections.abc import Mapping
+from functools import partial
 
 import torch
 from torch import Tensor, nn
@@ -8,10 +9,19 @@ from torchvision.ops import batched_nms, box_iou, clip_boxes_to_image, nms
 
 from offizin.detector.description import Description
 from offizin.detector.networks.backbone import CHANNELS, CompactBackbone
-from offizin.detector.networks.heads import BoxHead, EdgeHead, sizes_of
-from offizin.detector.networks.interface import LEAST_SCORE, MOST_DETECTIONS, Findings, Network, Target
+from offizin.detector.networks.heads import BoxHead, EdgeHead, sample_boxes, sizes_of
+from offizin.detector.networks.interface import (
+    LEAST_SCORE,
+    MOST_DETECTIONS,
+    Findings,
+    Network,
+    Sighting,
+    Target,
+)
+from offizin.detector.networks.map_head import MapHead, map_loss
+from offizin.detector.networks.mask_head import GRID, MaskHead
 from offizin.detector.networks.proposals import ProposalNetwork
-from offizin.detector.networks.rcnn import FittedAnchors, full_precision, run_backbone
+from offizin.detector.networks.rcnn import FittedAnchors, full_precision, run_backbone, with_regions
 
 _SAMPLED_PROPOSALS = 160
 _SAMPLED_TRUTHS = 32
@@ -30,18 +40,25 @@ class CompactRcnn(Network):
         self.rpn = ProposalNetwork(FittedAnchors(description.anchors), CHANNELS)
         self.box_head = BoxHead(CHANNELS, len(description.classes))
         self.edge_head = EdgeHead(CHANNELS)
+        self.mask_head = MaskHead(CHANNELS, 32, depth=2) if description.arch == "mask-rcnn" else None
+        self.map_head = MapHead(CHANNELS, CHANNELS) if description.finds_lines else None
         containers = torch.tensor([name in description.containers for name in description.names])
         self.register_buffer("is_container", containers, persistent=False)
 
     def loss(self, images: Tensor, targets: list[Target]) -> Tensor:
         batch, features = run_backbone(self.backbone, images)
+        sharp = features.pop("sharp")
+        loss = map_loss(self.map_head(sharp, features["fine"]), targets) if self.map_head else 0
+        batch, features, targets = with_regions(batch, features, targets)
+        if not targets:
+            return loss + 0 * features["fine"].sum()
         with full_precision(images):
             proposals, losses = self.rpn(batch, features, targets)
             second_stage = [
                 self._second_stage_loss(maps, boxes, target)
                 for maps, boxes, target in zip(features["fine"], proposals, targets, strict=True)
             ]
-            return sum(losses.values()) + torch.stack(second_stage).mean()
+            return loss + sum(losses.values()) + torch.stack(second_stage).mean()
 
     def _second_stage_loss(self, maps: Tensor, proposals: Tensor, target: Target) -> Tensor:
         truth, allowed = target["boxes"], target["classes"]
@@ -70,10 +87,13 @@ class CompactRcnn(Network):
         reach = self.edge_head.reach(examples)
         shifts = (0.35 * torch.randn_like(examples)).clamp(-0.8, 0.8) * torch.minimum(reach, sizes / 2)
         edge_loss = ((self.edge_head(maps, examples + shifts) - examples).abs() / reach).mean()
-        return 2 * score_loss + 2 * box_loss + class_loss + 4 * edge_loss
+        mask_loss = self.mask_head.loss(partial(_pooled, maps), target) if self.mask_head else 0
+        return 2 * score_loss + 2 * box_loss + class_loss + 4 * edge_loss + mask_loss
 
-    def find(self, image: Tensor) -> Findings:
+    def see(self, image: Tensor) -> Sighting:
         batch, features = run_backbone(self.backbone, image)
+        sharp = features.pop("sharp")
+        drawn = self.map_head(sharp, features["fine"])[0] if self.map_head else None
         with full_precision(image):
             maps = features["fine"][0]
             boxes, objectness = self.rpn.propose(batch, features)
@@ -85,7 +105,11 @@ class CompactRcnn(Network):
             boxes = clip_boxes_to_image(self.edge_head(maps, boxes[kept]), batch.image_sizes[0])
             second, _, classes = self.box_head(maps, boxes)
             scores = (belief[kept] * second.sigmoid().sqrt()).sqrt()
-            return self._best(Findings(boxes, scores, classes.softmax(dim=1)))
+            found = self._best(Findings(boxes, scores, classes.softmax(dim=1)))
+            outlines = (
+                self.mask_head.outlines(partial(_pooled, maps), found.boxes) if self.mask_head else None
+            )
+            return Sighting(found, outlines, drawn)
 
     def _best(self, found: Findings) -> Findings:
         """Boxes compete whatever their class, except containers with their content."""
@@ -100,8 +124,15 @@ class CompactRcnn(Network):
     def freeze_early_layers(self) -> None:
         self.backbone.freeze_early_layers()
 
+    def rate_factors(self) -> dict[str, float]:
+        return {"map_head.": 2} if self.map_head else {}
+
     def class_rows(self) -> dict[str, tuple[int, int]]:
         return {"box_head.classes.weight": (0, 1), "box_head.classes.bias": (0, 1)}
+
+
+def _pooled(maps: Tensor, boxes: Tensor) -> Tensor:
+    return sample_boxes(maps, boxes, GRID, GRID).permute(0, 3, 1, 2)
 
 
 def _corrected(boxes: Tensor, deltas: Tensor) -> Tensor:

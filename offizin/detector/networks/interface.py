@@ -2,13 +2,14 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple, TypedDict
+from typing import NamedTuple, NotRequired, TypedDict
 
 import numpy as np
 import torch
 from torch import Tensor
 
-from offizin.page import Image
+from offizin.detector.view import Floats
+from offizin.page import Box, Image
 
 MOST_DETECTIONS = 1000
 LEAST_SCORE = 0.1
@@ -20,6 +21,17 @@ class Target(TypedDict):
     boxes: Tensor
     classes: Tensor
     """Regions x classes: true for the region's class, or for each that it may be."""
+    outlines: NotRequired[list[Floats]]
+    is_coarse: NotRequired[bool]
+    """Whether the page's regions are unknown, so that it teaches only the maps."""
+    lesson: NotRequired[tuple[Tensor, Tensor]]
+    """The maps and their weights."""
+
+
+def outlines_of(target: Target) -> list[Floats]:
+    if "outlines" in target:
+        return target["outlines"]
+    return [np.array(Box(*box).polygon, np.float32) for box in target["boxes"].tolist()]
 
 
 class Findings(NamedTuple):
@@ -31,13 +43,31 @@ class Findings(NamedTuple):
     """Regions x classes: probabilities that sum to 1."""
 
 
+class Sighting(NamedTuple):
+    findings: Findings
+    outlines: list[Floats] | None = None
+    """One for each box, from the networks that draw masks."""
+    maps: Tensor | None = None
+    """As in `maps.Map`, from the networks that find lines."""
+
+
 class Network(torch.nn.Module, ABC):
     @abstractmethod
     def loss(self, images: Tensor, targets: list[Target]) -> Tensor: ...
 
     @abstractmethod
-    def find(self, image: Tensor) -> Findings:
+    def see(self, image: Tensor) -> Sighting:
         """For a batch of one image."""
+
+    def find(self, image: Tensor) -> Findings:
+        return self.see(image).findings
+
+    def note_progress(self, progress: float) -> None:
+        """Told before each training step how far the run has come, from 0 to 1."""
+
+    def rate_factors(self) -> dict[str, float]:
+        """The beginnings of the names of weights that learn at another rate."""
+        return {}
 
     @abstractmethod
     def load_imagenet(self, weights: Mapping[str, Tensor]) -> None:

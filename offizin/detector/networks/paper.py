@@ -1,32 +1,35 @@
-"""Faster R-CNN as Fleischhacker et al. use it: torchvision's own, on a ResNet-50 with a feature pyramid."""
+"""The R-CNNs as Fleischhacker et al. use one: torchvision's own, on a ResNet-50 with a feature pyramid."""
 
 from collections.abc import Mapping
 
 import torch
 from torch import Tensor, nn
-from torchvision.models import resnet50
 from torchvision.models.detection import FasterRCNN
 from torchvision.models.detection.backbone_utils import BackboneWithFPN
-from torchvision.ops import FrozenBatchNorm2d
+from torchvision.ops import MultiScaleRoIAlign
 
 from offizin.detector.description import Description
-from offizin.detector.networks.interface import LEAST_SCORE, MOST_DETECTIONS, Findings, Network, Target
-from offizin.detector.networks.rcnn import FittedAnchors, full_precision, run_backbone
+from offizin.detector.networks.interface import (
+    LEAST_SCORE,
+    MOST_DETECTIONS,
+    Findings,
+    Network,
+    Sighting,
+    Target,
+)
+from offizin.detector.networks.map_head import MapHead, map_loss
+from offizin.detector.networks.mask_head import GRID, MaskHead, Pool
+from offizin.detector.networks.rcnn import FittedAnchors, full_precision, run_backbone, with_regions
+from offizin.detector.networks.resnets import grey_resnet
 
 
 class PaperRcnn(Network):
     def __init__(self, description: Description) -> None:
         super().__init__()
         self.class_count = len(description.classes)
-        resnet = resnet50(norm_layer=FrozenBatchNorm2d)
-        resnet.conv1 = nn.Conv2d(1, 64, 7, stride=2, padding=3, bias=False)
-        # With frozen norms, random weights would double the variance in each block.
-        for name, buffer in resnet.named_buffers():
-            if name.endswith("bn3.weight"):
-                buffer.fill_(0.2)
         levels = {f"layer{level + 1}": str(level) for level in range(4)}
         self.model = FasterRCNN(
-            BackboneWithFPN(resnet, levels, [256, 512, 1024, 2048], 256),
+            BackboneWithFPN(grey_resnet(50), levels, [256, 512, 1024, 2048], 256),
             num_classes=self.class_count + 1,
             rpn_anchor_generator=FittedAnchors(description.anchors),
             rpn_pre_nms_top_n_test=2 * MOST_DETECTIONS,
@@ -34,25 +37,38 @@ class PaperRcnn(Network):
             box_score_thresh=LEAST_SCORE,
             box_detections_per_img=MOST_DETECTIONS,
         )
+        self.mask_head = MaskHead(256, 256, depth=4) if description.arch == "mask-rcnn" else None
+        self.map_head = MapHead(256, 256) if description.finds_lines else None
 
     def loss(self, images: Tensor, targets: list[Target]) -> Tensor:
+        batch, features = run_backbone(self.model.backbone, images)
+        loss = map_loss(self.map_head(features["0"], features["1"]), targets) if self.map_head else 0
+        batch, features, targets = with_regions(batch, features, targets)
+        if not targets:
+            return loss + 0 * features["0"].sum()
         # torchvision wants one class for each box, so a vague region gets one of its classes by chance.
         truth = [
             {"boxes": target["boxes"], "labels": _draw_classes(target["classes"]) + 1} for target in targets
         ]
-        batch, features = run_backbone(self.model.backbone, images)
         with full_precision(images):
             proposals, proposal_losses = self.model.rpn(batch, features, truth)
             _, box_losses = self.model.roi_heads(features, proposals, batch.image_sizes, truth)
-        return torch.stack([*proposal_losses.values(), *box_losses.values()]).sum()
+            for index, target in enumerate(targets):
+                if self.mask_head:
+                    pool = _pool(features, index, batch.image_sizes[0])
+                    loss = loss + self.mask_head.loss(pool, target) / len(targets)
+        return loss + torch.stack([*proposal_losses.values(), *box_losses.values()]).sum()
 
-    def find(self, image: Tensor) -> Findings:
+    def see(self, image: Tensor) -> Sighting:
         batch, features = run_backbone(self.model.backbone, image)
         with full_precision(image):
             proposals, _ = self.model.rpn(batch, features)
             (found,), _ = self.model.roi_heads(features, proposals, batch.image_sizes)
+            pool = _pool(features, 0, batch.image_sizes[0])
+            outlines = self.mask_head.outlines(pool, found["boxes"]) if self.mask_head else None
+        drawn = self.map_head(features["0"], features["1"])[0] if self.map_head else None
         classes = nn.functional.one_hot(found["labels"] - 1, self.class_count).float()
-        return Findings(found["boxes"], found["scores"], classes)
+        return Sighting(Findings(found["boxes"], found["scores"], classes), outlines, drawn)
 
     def load_imagenet(self, weights: Mapping[str, Tensor]) -> None:
         body = self.model.backbone.body
@@ -68,6 +84,12 @@ class PaperRcnn(Network):
             for layer, rows in (("cls_score", 1), ("bbox_pred", 4))
             for part in ("weight", "bias")
         }
+
+
+def _pool(features: dict[str, Tensor], index: int, size: tuple[int, int]) -> Pool:
+    align = MultiScaleRoIAlign(["0", "1", "2", "3"], GRID, sampling_ratio=2)
+    levels = {name: level[index : index + 1] for name, level in features.items()}
+    return lambda boxes: align(levels, [boxes], [size])
 
 
 def _draw_classes(allowed: Tensor) -> Tensor:

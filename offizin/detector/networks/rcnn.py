@@ -1,4 +1,4 @@
-"""What both presets of Faster R-CNN have in common."""
+"""What both presets of the R-CNNs have in common."""
 
 from collections.abc import Sequence
 
@@ -6,6 +6,8 @@ import torch
 from torch import Tensor
 from torchvision.models.detection.anchor_utils import AnchorGenerator
 from torchvision.models.detection.image_list import ImageList
+
+from offizin.detector.networks.interface import Target
 
 
 class FittedAnchors(AnchorGenerator):
@@ -21,6 +23,17 @@ def run_backbone(backbone: torch.nn.Module, images: Tensor) -> tuple[ImageList, 
     maps = backbone(images.contiguous(memory_format=torch.channels_last))
     sizes = [(images.shape[2], images.shape[3])] * len(images)
     return ImageList(images, sizes), {name: level.float() for name, level in maps.items()}
+
+
+def with_regions(
+    batch: ImageList, features: dict[str, Tensor], targets: list[Target]
+) -> tuple[ImageList, dict[str, Tensor], list[Target]]:
+    """The part of a batch whose regions are known."""
+    kept = [index for index, target in enumerate(targets) if not target.get("is_coarse")]
+    if len(kept) == len(targets):
+        return batch, features, targets
+    images = ImageList(batch.tensors[kept], batch.image_sizes[: len(kept)])
+    return images, {name: level[kept] for name, level in features.items()}, [targets[i] for i in kept]
 
 
 def full_precision(images: Tensor) -> torch.autocast:

@@ -38,7 +38,9 @@ def marks_in(root: Element, source: object) -> Checked | None:
     if not of_page and not line_ids:  # another editor may have dropped the page's tag and kept the lines'
         return None
     if (version := of_page.get("version", _VERSION)) != _VERSION:
-        raise InputError(f"{source}: its review marks have version {version}, not {_VERSION}. Update Offizin.")
+        raise InputError(
+            f"{source}: its review marks have version {version}, not {_VERSION}. Update Offizin."
+        )
     return Checked(line_ids - {None}, of_page.get("layout") == _CHECKED)
 
 

@@ -1,0 +1,103 @@
+"""Mending traces that run across a gutter, or that broke at a wide space."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from offizin.detector.lines.blocks import spans_columns
+from offizin.detector.lines.holders import UNCOVERED, Holders
+from offizin.detector.lines.traces import Trace
+from offizin.detector.maps import CELL
+from offizin.page import Image, Kind
+
+_NEIGHBOURHOOD = 7
+"""Line heights above and below, in which other lines testify to a gutter."""
+_TRUSTED = 0.6
+_PAPER = 170
+
+
+def part_at_gutters(traces: Sequence[Trace], holders: Holders, view: Image) -> list[Trace]:
+    """Cut a line at a space where its neighbours end and others begin, or two sure regions meet."""
+    boxes = np.array([trace.box for trace in traces]).reshape(-1, 4)
+    trusted = holders.boxes[
+        [holders.confidence(i) >= _TRUSTED and not holders.is_container(i) for i in range(len(holders.boxes))]
+    ]
+    parted, waiting = [], list(traces)
+    while waiting:
+        trace = waiting.pop()
+        cut = _gutter(trace, boxes, trusted, view)
+        parts = [] if cut is None else trace.cut(cut)
+        if len(parts) == 2:
+            waiting += parts
+        else:
+            parted.append(trace)
+    return parted
+
+
+def _gutter(trace: Trace, lines: NDArray, regions: NDArray, view: Image) -> float | None:
+    box, size = trace.box, trace.size
+    if box.width < 4 * size:
+        return None
+    xs, middle = trace.cells[:, 0], box.centre[1]
+    rise = (lines[:, 1] + lines[:, 3]) / 2 - middle
+    near = (abs(rise) < _NEIGHBOURHOOD * size) & (abs(rise) > size / 2)
+    near &= (lines[:, 0] < box.right) & (lines[:, 2] > box.left) & (lines[:, 2] - lines[:, 0] > 2 * size)
+    left, right = lines[near, 0, None] - xs, xs - lines[near, 2, None]
+    ends, starts = (abs(right) < size) & (right > -3), (abs(left) < size) & (left > -3)
+    crossing = ((left < -size) & (right < -size)).sum(axis=0)
+    # A heading over two columns has their gutter on one side only.
+    sides = [(ends | starts)[side].any(axis=0) for side in (rise[near] < 0, rise[near] > 0)]
+    fewer, more = np.sort([ends.sum(axis=0), starts.sum(axis=0)], axis=0)
+    is_gutter = sides[0] & sides[1] & (fewer >= 1) & (more >= 3) & (more > 2 * crossing)
+
+    beside = regions[(regions[:, 1] < middle) & (middle < regions[:, 3])]
+    beside = beside[np.minimum(beside[:, 2], box.right) - np.maximum(beside[:, 0], box.left) > size]
+    for first in beside:
+        for start in beside[(beside[:, 0] > first[2] - 3) & (beside[:, 0] < first[2] + 3 * size), 0]:
+            is_gutter |= (xs > first[2] - size / 2) & (xs < start + size / 2) & (crossing <= more)
+    is_gutter &= (xs > box.left + size) & (xs < box.right - size)
+    if not is_gutter.any():
+        return None
+    cells = trace.cells[is_gutter]
+    rows = np.linspace(cells[:, 1] + 0.2 * size, cells[:, 2], 6).astype(int).clip(0, len(view) - 1)
+    columns = (cells[:, 0, None, None] + [[-1], [0]]).astype(int).clip(0, view.shape[1] - 1)
+    paper = view[rows.T[:, None], columns].min(axis=(1, 2))
+    best = int(np.argmax(paper / 255 - cells[:, 4] + 0.1 * (fewer + more)[is_gutter]))
+    return float(cells[best, 0]) if paper[best] > _PAPER else None
+
+
+def join_rows(traces: Sequence[Trace], holders: Holders, rules: NDArray) -> list[Trace]:
+    """Join what stands in one row of one region, unless a rule or a gutter lies between."""
+    groups: dict[int, list[Trace]] = defaultdict(list)
+    for trace in traces:
+        groups[holders.of(trace.box)].append(trace)
+    joined = []
+    for holder, group in groups.items():
+        is_table = holder != UNCOVERED and holders.regions[holder].label.kind is Kind.TABLE
+        letter = float(np.median([trace.size for trace in group])) / 2
+        if not is_table and (holder == UNCOVERED or spans_columns(group, letter)):
+            joined += group
+            continue
+        rows: list[Trace] = []
+        for trace in sorted(group, key=lambda trace: trace.box.left):
+            level = [row for row in rows if _in_one_row(row, trace)]
+            before = max(level, key=lambda row: row.box.right, default=None)
+            if before is None or (not is_table and _rule_between(before, trace, rules)):
+                rows.append(trace)
+            else:
+                rows[rows.index(before)] = before.joined(trace)
+        joined += rows
+    return joined
+
+
+def _in_one_row(before: Trace, after: Trace) -> bool:
+    small, large = sorted((before.size, after.size))
+    step = abs(before.spine[-1, 2] - after.spine[0, 2])
+    return step < 0.4 * large and large < 1.8 * small and after.box.left > before.box.right - 2 * large
+
+
+def _rule_between(before: Trace, after: Trace, rules: NDArray) -> bool:
+    row = min(int(after.cells[0, 2] / CELL), len(rules) - 1)
+    return bool(rules[row, int(before.cells[-1, 0] / CELL) : int(after.cells[0, 0] / CELL) + 1].any())

@@ -1,0 +1,72 @@
+"""Rules and pictures, from a network's maps. A box fits neither a bent rule nor a frame."""
+
+from collections.abc import Iterator, Sequence
+
+import cv2
+import numpy as np
+from scipy.special import expit
+
+from offizin.detector.maps import CELL, PICTURES, Map
+from offizin.detector.segments import components, outline_of
+from offizin.detector.view import Floats, as_polygon
+from offizin.page import Kind, Region, RegionClass
+
+_RULE_LEVEL, _PICTURE_LEVEL = 0.35, 0.5
+_LEAST_RULE_CELLS, _WIDEST_BREAK = 12, 7
+_CELLS_PER_CORNER = 40
+_LEAST_PICTURE_CELLS = 150
+_LEAST_CERTAINTY = 0.6
+
+
+def with_marks(regions: Sequence[Region], maps: Floats, classes: Sequence[RegionClass]) -> list[Region]:
+    """The regions, with the maps' rules and pictures in place of the boxes', which only lend their class."""
+    drawn = (Kind.SEPARATOR, *PICTURES)
+    boxed = [part for region in regions for part in region.walk() if part.label.kind in drawn]
+    kept = [region for region in regions if region.label.kind not in drawn or region.children]
+    for region in kept:
+        region.children = [child for child in region.children if child.label.kind not in drawn]
+    tables = [
+        region.box.padded(4)
+        for region in kept
+        if region.label.kind is Kind.TABLE and (region.confidence or 0) > 0.5
+    ]
+    for outline, certainty, kinds, word in _marks(maps):
+        mark = Region(as_polygon(outline), confidence=round(certainty, 4))
+        choices = [label for label in classes if label.kind in kinds]
+        in_table = any(table.intersection(mark.box).area > 0.8 * mark.box.area for table in tables)
+        if choices and certainty >= _LEAST_CERTAINTY and not in_table:
+            votes = dict.fromkeys(choices, 0.0)
+            for other in (other for other in boxed if other.label in votes):
+                votes[other.label] += other.box.iou(mark.box)
+            mark.label = max(choices, key=lambda label: (bool(word) and word in label.name, votes[label]))
+            kept.append(mark)
+    return kept
+
+
+def _marks(maps: Floats) -> Iterator[tuple[Floats, float, Sequence[Kind], str]]:
+    for outline, certainty in _level_rules(expit(maps[Map.LEVEL_RULE])):
+        yield outline, certainty, [Kind.SEPARATOR], "horizontal"
+    for outline, certainty in _level_rules(expit(maps[Map.UPRIGHT_RULE]).T):
+        yield outline[::-1, ::-1], certainty, [Kind.SEPARATOR], "vertical"
+    shares = cv2.blur(expit(maps[Map.PICTURE]), (5, 5))
+    for rows, columns in components(shares > _PICTURE_LEVEL, _LEAST_PICTURE_CELLS):
+        yield outline_of(rows, columns) * CELL, float(shares[rows, columns].mean()), PICTURES, ""
+
+
+def _level_rules(shares: Floats) -> Iterator[tuple[Floats, float]]:
+    mask = (shares > _RULE_LEVEL).astype(np.uint8)
+    mask = cv2.morphologyEx(mask, cv2.MORPH_CLOSE, np.ones((1, _WIDEST_BREAK), np.uint8))
+    for rows, columns in components(mask, _LEAST_RULE_CELLS):
+        left, length = columns.min(), np.ptp(columns) + 1
+        if length < _LEAST_RULE_CELLS:
+            continue
+        count = max(length // _CELLS_PER_CORNER, 2)
+        stretch, weights = (columns - left) * count // length, shares[rows, columns] + 1e-3
+        middles = np.bincount(stretch, weights * (rows + 0.5)) / np.bincount(stretch, weights)
+        half = max(len(rows) / length, 1) / 2
+        xs = left + (np.arange(count) + 0.5) * length / count
+        xs[[0, -1]] = left, left + length
+        outline = np.vstack(
+            [np.column_stack([xs, middles - half]), np.column_stack([xs, middles + half])[::-1]]
+        )
+        yield (outline * CELL).astype(np.float32), float(np.percentile(weights, 75).clip(max=1))
