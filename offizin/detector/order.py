@@ -18,6 +18,7 @@ _AFTER_THE_BODY = {
 _HEAD_OF_PAGE = {"header", "page-number"}
 # The shares by which boxes are shrunk, in turn, until a cut between them is found.
 _SHRINKINGS = (0.02, 0.08, 0.2, 0.35)
+_CELL_WIDTH = 0.25
 _MOST_SKEW = math.radians(6)
 
 
@@ -189,7 +190,28 @@ def _columns(items: Sequence[_Item], shrinking: float) -> list[list[_Item]]:
         return []
     column_of = {item: number for number, group in enumerate(groups) for item in group}
     bands = _groups(items, across=False, shrinking=0.2)
-    return groups if any(len({column_of[item] for item in band}) > 1 for band in bands) else []
+    if not any(len({column_of[item] for item in band}) > 1 for band in bands):
+        return []
+    # A list's numbers and prices are read with their rows.
+    columns = [groups[0]]
+    for group in groups[1:]:
+        if _are_cells(columns[-1], group):
+            columns[-1] = columns[-1] + group
+        else:
+            columns.append(group)
+    return columns if len(columns) > 1 else bands if len(bands) > 1 else groups
+
+
+def _are_cells(first: Sequence[_Item], second: Sequence[_Item]) -> bool:
+    """Whether one side is a narrow stack of words or figures, each level with something in the other."""
+    narrow, wide = sorted((first, second), key=lambda side: Box.hull(item.box for item in side).width)
+    widths = [Box.hull(item.box for item in side).width for side in (narrow, wide)]
+    return (
+        len(narrow) > 1
+        and widths[0] < _CELL_WIDTH * widths[1]
+        and all(len(item.region.lines) <= 1 and item.box.height < 2 * item.box.width for item in narrow)
+        and all(any(o.box.top < item.box.centre[1] < o.box.bottom for o in wide) for item in narrow)
+    )
 
 
 def _stacks(bands: Sequence[list[_Item]], shrinking: float) -> list[list[_Item]]:

@@ -7,6 +7,8 @@ from typing import Protocol
 
 import shapely
 
+from offizin.detector.articles import mark_articles
+from offizin.detector.order import order_regions
 from offizin.errors import InputError
 from offizin.files import digest
 from offizin.formats.crops import cut_line_with_warp
@@ -56,12 +58,12 @@ class LayoutReader:
 
     def read(self, image: Image) -> Page:
         from offizin.detector.detection import with_inverted_text_turned
-        from offizin.detector.order import order_regions
 
         height, width = image.shape
         page = Page(width, height, regions=self._detector.layout(image))
         self._transcribe(with_inverted_text_turned(image, page.regions), list(page.lines()))
         page.regions = order_regions(without_noise(page), width, height)
+        mark_articles(page.regions)
         return page.warped(lambda points: _clipped(points, width, height), width, height)
 
     def _transcribe(self, image: Image, lines: Sequence[Line]) -> None:

@@ -1,0 +1,84 @@
+"""Accuracy on real pages against the number of real training pages, with and without pretraining.
+
+python benchmarks/real_pages.py TRAIN TEST --pretrained MODEL --work FOLDER [--steps 200] [--plot FILE]
+
+MODEL is a detector that has seen generated pages only. The other curve starts from ImageNet.
+"""
+
+import argparse
+import logging
+import shutil
+from itertools import groupby, zip_longest
+from pathlib import Path
+
+from matplotlib.figure import Figure
+
+from offizin.detector import train_detector
+from offizin.evaluation.layout_evaluation import evaluate_layout
+from offizin.evaluation.quality.collection import work_of
+from offizin.evaluation.text_evaluation import evaluate_text
+from offizin.formats.datasets import open_pages
+from offizin.pipeline.reading import read
+
+COUNTS = (0, 5, 10, 40)
+MEASURES = ("CER, %", "Line F1", "Region F1")
+# Real sets name some classes otherwise than the generator does.
+LABELS = {"class_map": "decoration=ornament,noise=,footnote-continued=footnote", "vague": ["separator"]}
+
+
+def subset(train: Path, count: int, folder: Path) -> Path:
+    """One page of each work in turn, as a user with little time would choose them."""
+    works = [list(pages) for _, pages in groupby(open_pages(train), key=lambda page: work_of(page.stem))]
+    folder.mkdir(parents=True, exist_ok=True)
+    for page in [page for turn in zip_longest(*works) for page in turn if page][:count]:
+        for file in (page.label_file, page.image_file):
+            shutil.copy(file.path, folder)
+    return folder
+
+
+def measure(model: Path, test: Path, out: Path) -> list[float]:
+    read(test, out, detector=model, workers=1)
+    layout = evaluate_layout(test, out).figures()
+    return [100 * evaluate_text(test, out, "search").total.cer, layout["line_f1"], layout["region_f1"]]
+
+
+def plot(results: dict[str, dict[int, list[float]]], path: Path) -> None:
+    figure = Figure(figsize=(10, 3), layout="constrained")
+    for index, axes in enumerate(figure.subplots(1, len(MEASURES))):
+        for name, curve in results.items():
+            axes.plot(
+                list(map(COUNTS.index, curve)), [row[index] for row in curve.values()], "o-", label=name
+            )
+        axes.set(title=MEASURES[index], xlabel="Real training pages", ylim=(0, None) if index == 0 else None)
+        axes.set_xticks(range(len(COUNTS)), COUNTS)
+        axes.grid(alpha=0.3)
+    axes.legend()
+    figure.savefig(path, dpi=100)
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("train", type=Path)
+    parser.add_argument("test", type=Path)
+    parser.add_argument("--pretrained", type=Path, required=True)
+    parser.add_argument("--work", type=Path, required=True)
+    parser.add_argument("--steps", type=int, default=200)
+    parser.add_argument("--plot", type=Path, default=Path("real-pages.png"))
+    options = parser.parse_args()
+    logging.disable(logging.WARNING)
+    results = {"Pretrained on generated pages": {}, "From ImageNet": {}}
+    print("| Start | Real pages |", " | ".join(MEASURES), "|")
+    for (name, curve), start in zip(results.items(), (options.pretrained, None), strict=True):
+        # Without pretraining and without real pages there is no model.
+        for count in COUNTS if start else COUNTS[1:]:
+            run, model = options.work / f"{'pretrained' if start else 'imagenet'}-{count}", start
+            if count:
+                pages = subset(options.train, count, options.work / f"pages-{count}")
+                model = train_detector(
+                    pages, run, from_model=start, keep_classes=True, steps=options.steps, **LABELS
+                )
+            curve[count] = measure(model, options.test, run / "read")
+            print(
+                f"| {name} | {count} |", " | ".join(f"{value:.3f}" for value in curve[count]), "|", flush=True
+            )
+    plot(results, options.plot)

@@ -1,0 +1,39 @@
+"""Grouping a page's regions into articles, by headings, rules and reading order."""
+
+import re
+from collections.abc import Sequence
+
+from offizin.page import Kind, Region
+
+FURNITURE = {"header", "footer", "page-number", "catch-word", "signature-mark"}
+"""PAGE types of what belongs to the page and not to its text."""
+_NOTES = {"footnote", "footnote-continued"}
+_NUMBERED_HEADING = re.compile(r"[Hh](\d)")
+_MASTHEAD_CLASS = "caption"
+
+
+def heading_level(region: Region) -> int | None:
+    """1 for the highest. Classes such as H3 state theirs; None for what is no heading."""
+    if numbered := _NUMBERED_HEADING.fullmatch(region.label.name):
+        return int(numbered[1])
+    return 1 if region.label.page_type == "heading" else None
+
+
+def mark_articles(regions: Sequence[Region]) -> None:
+    """Set `article` on regions that are in reading order. An article ends before a heading or at a rule."""
+    count, has_body, after_rule = 0, False, False
+    for region in regions:
+        kind, role = region.label.kind, region.label.page_type
+        if kind is Kind.SEPARATOR or role == "decoration":
+            after_rule |= region.box.width > region.box.height
+            continue
+        if role in FURNITURE | _NOTES or (role == _MASTHEAD_CLASS and not count):
+            continue
+        is_heading = heading_level(region) == 1
+        # A rule under a heading, or one that cuts a sentence, as a table's does, ends nothing.
+        opens = is_heading or (after_rule and not region.text[:1].islower())
+        if not count or (has_body and opens):
+            count, has_body = count + 1, False
+        has_body, after_rule = has_body or not is_heading, False
+        for part in region.walk():
+            part.article = f"a{count}"

@@ -1,0 +1,92 @@
+"""Choosing the kind of record, and writing the table."""
+
+import json
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, islice
+from pathlib import Path
+from statistics import median
+
+from offizin import files
+from offizin.errors import InputError
+from offizin.evaluation.quality.collection import Collection
+from offizin.evaluation.quality.signals import model_of
+from offizin.formats.text_files import write_table
+from offizin.outcome import Outcome
+from offizin.page import Box, Page
+from offizin.pipeline.records import articles, entries
+from offizin.version import VERSION
+
+FORMAT_VERSION = 1
+_KINDS = ("auto", "entries", "articles")
+_NAME_ORDERS = {"auto": None, "surname-first": False, "surname-last": True}
+_FORMATS = {".csv": "csv", ".jsonl": "jsonl", ".ndjson": "jsonl"}
+_PLACE = ("page", *Box._fields, "confidence", "made_by")
+_PAGES_TO_JUDGE = 30
+_LONGEST_USUAL_ENTRY = 150
+
+
+def export_records(
+    folder: Path | str, out: Path | str | None = None, *, kind: str = "auto", names: str = "auto"
+) -> Outcome:
+    """Write the pages in `folder` to `out`, a .csv or .jsonl file. See docs/records.md."""
+    folder = Path(folder)
+    out = Path(out) if out else (folder if folder.is_dir() else folder.parent) / "records.csv"
+    for option, value, choices in (("kind", kind, _KINDS), ("names", names, _NAME_ORDERS)):
+        if value not in choices:
+            raise InputError(f"--{option} is {value}. Choose {', '.join(choices)}.")
+    if out.suffix.lower() not in _FORMATS or out.is_dir():
+        raise InputError(f"{out}: records are written as CSV or JSON Lines. Name a .csv or .jsonl file.")
+    collection, makers = Collection.of(folder), dict[str, str]()
+    pages = _pages(collection, makers)
+    first = list(islice(pages, _PAGES_TO_JUDGE))
+    if not first:
+        raise InputError(
+            next(iter(collection.problems), f"{folder}: holds no read pages. Run `offizin read`.")
+        )
+    columns: Sequence[str]
+    if kind == "entries" or (kind == "auto" and _is_directory(page for _, page in first)):
+        columns, records = entries.COLUMNS, entries.entry_records(chain(first, pages), _NAME_ORDERS[names])
+    else:
+        columns, records = articles.COLUMNS, articles.article_records(chain(first, pages))
+    outcome = Outcome(out, failures=collection.problems)
+
+    def rows() -> Iterator[dict[str, object]]:
+        for record in records:
+            outcome.made += 1
+            box = record.pop("box")
+            edges = dict(zip(Box._fields, map(round, box), strict=True)) if isinstance(box, Box) else {}
+            whole = {**record, **edges, "made_by": makers[str(record["page"])]}
+            yield {name: whole[name] for name in (*columns, *_PLACE)}
+
+    if _FORMATS[out.suffix.lower()] == "csv":
+        write_table(out, (*columns, *_PLACE), ([_cell(value) for value in row.values()] for row in rows()))
+    else:
+        with files.atomic_path(out) as partial, partial.open("w", encoding="utf-8", errors="replace") as file:
+            for row in rows():
+                print(json.dumps({**row, "version": FORMAT_VERSION}, ensure_ascii=False), file=file)
+    return outcome
+
+
+def _pages(collection: Collection, makers: dict[str, str]) -> Iterator[tuple[str, Page]]:
+    for read in collection:
+        makers[read.name] = f"offizin {VERSION}; {model_of(read.page)}"
+        yield read.name, read.page
+
+
+def _is_directory(pages: Iterable[Page]) -> bool:
+    """Entries are short. Where a region is a whole column, most of its lines end in full stops."""
+    bodies = [
+        r for page in pages for r in page.all_regions() if r.text and r.label.page_type in (None, "paragraph")
+    ]
+    rows = [row for region in bodies for row in region.text.split("\n")]
+    return bool(bodies) and (
+        2 * sum(region.label.name in entries.ENTRY_CLASSES for region in bodies) > len(bodies)
+        or median(len(region.text) for region in bodies for _ in region.text.split("\n"))
+        < _LONGEST_USUAL_ENTRY
+        or 2 * sum(bool(re.search(r"[.\d]$", row)) for row in rows) > len(rows)
+    )
+
+
+def _cell(value: object) -> object:
+    return " | ".join(value) if isinstance(value, list) else value

@@ -1,0 +1,61 @@
+"""Finding the surname in a directory's entry."""
+
+import re
+from collections.abc import Iterable
+
+import regex
+
+_DITTO = re.compile(r"""(?:[-—–―⸗=„“”"»«〃]+|,,)\s*""")
+_HOUSE_NUMBER = regex.compile(r"\W*\d+[a-z]?\.?\s+(?:[EV]\.\s+)?")
+_ADDRESS_FORMS = regex.compile(
+    r"(?:(?:Hrn?|Herrn?|Fr|Frau|Frl|Fräul(?:ein)?|J[gu]?n?g?fr|Jungfer|Mad(?:ame)?|Mad?lle|Dem|M[sſ]tr)\b\.?\s*)+"
+)
+_WORD = regex.compile(r"\p{L}[\p{L}\p{M}'’⸗-]*\.?")
+_PARTICLES = {
+    "von",
+    "v.",
+    "van",
+    "vom",
+    "zu",
+    "zur",
+    "de",
+    "del",
+    "della",
+    "di",
+    "du",
+    "le",
+    "la",
+    "der",
+    "ter",
+}
+_WIDOW = regex.compile(r"W(we|ttwe|itt?we|itt|ittib|w)\.?|geb\.|verw\.|[sſ]en\.|jun\.")
+
+
+def puts_surname_last(entries: Iterable[str]) -> bool:
+    """Whether most entries begin with Herr, Frau or a shortened given name."""
+    votes = []
+    for entry in entries:
+        if not _DITTO.match(entry) and (words := _WORD.findall(_head(entry))):
+            votes.append(bool(_ADDRESS_FORMS.match(entry)) or (len(words) > 1 and words[0].endswith(".")))
+    return 2 * sum(votes) > len(votes)
+
+
+def surname_of(entry: str, previous: str, surname_last: bool) -> str:
+    """`previous` is what a ditto mark stands for. Where given names lead, it stands for Herr or Frau."""
+    if not surname_last and _DITTO.match(entry):
+        return previous
+    head = _head(entry)
+    if addressed := _ADDRESS_FORMS.match(head):
+        head = head[addressed.end() :]
+    words = [word for word in _WORD.findall(head) if not _WIDOW.fullmatch(word)]
+    if surname_last or addressed:
+        # The name ends where the first word in small letters, other than a particle, begins.
+        end = next((i for i, w in enumerate(words) if w[0].islower() and w not in _PARTICLES), len(words))
+        words = words[:end][::-1]
+    names = [word for word in words if word[0].isupper() and word.lower() not in _PARTICLES] or words
+    return names[0].rstrip(".") if names else ""
+
+
+def _head(entry: str) -> str:
+    number = _HOUSE_NUMBER.match(entry)
+    return re.split(r"[,;:(]", entry[number.end() if number else 0 :].lstrip(", "), maxsplit=1)[0]
