@@ -2,9 +2,21 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeRemainingColumn
+
+_is_hidden = ContextVar("is_hidden", default=False)
+
+
+@contextmanager
+def hidden_bars() -> Iterator[None]:
+    token = _is_hidden.set(True)
+    try:
+        yield
+    finally:
+        _is_hidden.reset(token)
 
 
 @contextmanager
@@ -16,6 +28,13 @@ def progress_bar(description: str, total: int, done: int = 0) -> Iterator[Callab
         MofNCompleteColumn(),
         TimeRemainingColumn(elapsed_when_finished=True),
     )
-    with Progress(*columns, console=Console(stderr=True), refresh_per_second=2) as progress:
+    with Progress(
+        *columns, console=Console(stderr=True), refresh_per_second=2, disable=_is_hidden.get()
+    ) as progress:
         task = progress.add_task(description, total=total, completed=done)
-        yield lambda steps: progress.advance(task, steps)
+        try:
+            yield lambda steps: progress.advance(task, steps)
+        except Exception:
+            # An error before the first step stands alone.
+            progress.live.transient = progress.tasks[0].completed == done
+            raise

@@ -6,15 +6,17 @@ import threading
 import time
 import traceback
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import FIRST_COMPLETED, Future, wait
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, as_completed, wait
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
 from loky import ProcessPoolExecutor, cpu_count
 
+from offizin.cluster import run_on_cluster
 from offizin.errors import InputError, OffizinError, ToolError
 
 Job = TypeVar("Job")
@@ -28,11 +30,20 @@ def available_cores() -> int:
 
 
 def run_jobs(
-    function: Callable[[Job], Result], jobs: Iterable[Job], workers: int | None = None
+    function: Callable[[Job], Result],
+    jobs: Iterable[Job],
+    workers: int | None = None,
+    cluster: str | None = None,
 ) -> Iterator[tuple[Job, Result | OffizinError]]:
-    """Yield each job with its result or its error, as they finish. `workers` defaults to all cores."""
+    """Yield each job with its result or its error, as they finish. `workers` defaults to all cores.
+
+    With `cluster`, the address of a Dask scheduler, its workers take the place of ours.
+    """
     if workers is not None and workers < 1:
         raise InputError(f"--workers is {workers}. Give 1 or more.")
+    if cluster:
+        yield from run_on_cluster(partial(_attempt, function), jobs, cluster)
+        return
     waiting = deque(jobs)
     workers = min(workers or available_cores(), len(waiting))
     if workers <= 1:
@@ -47,6 +58,18 @@ def run_jobs(
             yield from _run_until_a_worker_dies(function, deque([job]), 1, culprit)
             if culprit:
                 yield job, ToolError("the worker process died. Check the free memory, or lower --workers.")
+
+
+def run_together(function: Callable[[Job], None], jobs: Sequence[Job]) -> None:
+    """For jobs that wait for each other: all run at once, and the first failure ends them all."""
+    with _pool(len(jobs)) as pool:
+        for future in as_completed([pool.submit(_attempt, function, job) for job in jobs]):
+            if isinstance(future.exception(), BrokenProcessPool):
+                raise ToolError(
+                    "a worker process died. Check the free memory, and run the same command again."
+                )
+            if isinstance(error := future.result(), OffizinError):
+                raise error
 
 
 def _run_until_a_worker_dies(

@@ -2,6 +2,7 @@
 # Install whatever Offizin needs and this machine lacks: system packages, fonts and .venv.
 #   PYTHON=python3.12    the interpreter for a new .venv
 #   SYSTEM_PACKAGES=no   leave apt alone, because you installed TeX Live and Tesseract another way
+#   BROWSER_TESTS=yes    install Chromium too, without which the review page's tests are skipped
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
@@ -11,6 +12,7 @@ packages=(
     fonts-oldstandard fonts-cmu fonts-ebgaramond fonts-junicode fonts-symbola fonts-cegui fontconfig
     libgl1 libglib2.0-0 # OpenCV does not load without them
 )
+[[ ${BROWSER_TESTS:-no} == no ]] || command -v chromium >/dev/null || packages+=(chromium)
 stamp=.venv/offizin-setup
 lists_are_fresh=no
 

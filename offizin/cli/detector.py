@@ -5,10 +5,11 @@ from typing import Annotated
 
 import typer
 
+from offizin.cli.options import Device, Devices, Nodes, Precision
+
 app = typer.Typer(no_args_is_help=True, help="Train the network that finds a page's regions and lines.")
 
 _LABELS = "Labels"
-_MACHINE = "Machine"
 
 
 @app.command()
@@ -77,10 +78,10 @@ def train(
             rich_help_panel=_LABELS,
         ),
     ] = None,
-    device: Annotated[
-        str, typer.Option(help="auto, cpu, cuda or cuda:N.", rich_help_panel=_MACHINE)
-    ] = "auto",
-    precision: Annotated[str, typer.Option(help="auto, bf16 or fp32.", rich_help_panel=_MACHINE)] = "auto",
+    device: Device = "auto",
+    devices: Devices = 1,
+    nodes: Nodes = 1,
+    precision: Precision = "auto",
 ) -> None:
     """Train a layout detector on labelled pages, or fine-tune one."""
     from offizin.detector import train_detector
@@ -104,6 +105,8 @@ def train(
         download=download,
         seed=seed,
         device=device,
+        devices=devices,
+        nodes=nodes,
         precision=precision,
     )
     print(f"The model is in {folder}. Use it with: offizin read SCANS --out TEXT --detector {folder}")

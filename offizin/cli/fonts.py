@@ -109,6 +109,23 @@ def build(
         print(f"The fonts are built, in {out or fonts[0].path.parent}.")
 
 
+@app.command()
+def learn(
+    corrected: Annotated[Path, typer.Argument(help="Corrected pages with their scans, or line pairs.")],
+    name: Annotated[str | None, typer.Option(help="The face's name. Default: the folder's.")] = None,
+    base: Annotated[str | None, typer.Option(help="The face that supplies the letters not seen.")] = None,
+    out: Annotated[
+        Path | None, typer.Option(help="A folder for the font and its specimen.", show_default="here")
+    ] = None,
+) -> None:
+    """Make a face from the letters of your own volume."""
+    from offizin.pipeline.adapt import learn_font
+
+    learnt = learn_font(corrected, out or Path(), name=name, base=base)
+    print(f"Learnt {len(learnt.characters)} glyphs as {learnt.face.name}: {' '.join(learnt.characters)}")
+    print(f"The others come from {learnt.base}. The font is {learnt.font}; check it in {learnt.specimen}.")
+
+
 def _print_columns(rows: Sequence[Sequence[str]]) -> None:
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for row in rows:

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from offizin.cli.options import Cluster, Workers
 from offizin.cli.outcomes import finish
 
 app = typer.Typer(
@@ -19,7 +20,6 @@ app.add_typer(style_app, name="style")
 _STYLE_HELP = "A built-in style (see `gen style list`), your own folder, several with commas, or `all`."
 Out = Annotated[Path, typer.Option(help="The folder to write. Running again resumes.")]
 Seed = Annotated[int, typer.Option(help="The same seed gives the same files.")]
-Workers = Annotated[int | None, typer.Option(help="Processes to use.", show_default="all cores")]
 Clean = Annotated[bool, typer.Option("--clean", help="Black print on white paper, without ageing.")]
 Ageing = Annotated[str, typer.Option(help="A preset, such as light, medium, heavy or microfilm.")]
 Corpus = Annotated[Path | None, typer.Option(help="A text file to take the running text from.")]
@@ -36,12 +36,22 @@ def pages(
     ageing: Ageing = "mixed",
     dpi: Annotated[int, typer.Option(help="The resolution of the images.")] = 300,
     corpus: Corpus = None,
+    cluster: Cluster = None,
 ) -> None:
     """Make pages with PAGE and COCO labels, a training split and a contact sheet."""
     from offizin.generator.pages import generate_pages
 
     outcome = generate_pages(
-        n, out, style=style, seed=seed, workers=workers, clean=clean, ageing=ageing, dpi=dpi, corpus=corpus
+        n,
+        out,
+        style=style,
+        seed=seed,
+        workers=workers,
+        clean=clean,
+        ageing=ageing,
+        dpi=dpi,
+        corpus=corpus,
+        cluster=cluster,
     )
     finish(outcome, "page")
 
@@ -56,12 +66,21 @@ def lines(
     clean: Clean = False,
     ageing: Ageing = "mixed",
     face: Annotated[str | None, typer.Option(help="Use only this face (see `offizin fonts list`).")] = None,
+    cluster: Cluster = None,
 ) -> None:
     """Make line images with their text."""
     from offizin.generator.lines import generate_lines
 
     outcome = generate_lines(
-        n, out, corpus=corpus, seed=seed, workers=workers, clean=clean, ageing=ageing, face=face
+        n,
+        out,
+        corpus=corpus,
+        seed=seed,
+        workers=workers,
+        clean=clean,
+        ageing=ageing,
+        face=face,
+        cluster=cluster,
     )
     finish(outcome, "line")
 

@@ -7,12 +7,27 @@ from typing import Annotated
 
 import typer
 
-from offizin.cli import convert, detector, doctor, evaluate, fonts, generate, ocr, quality, read, records
+from offizin.cli import (
+    adapt,
+    convert,
+    detector,
+    doctor,
+    evaluate,
+    fonts,
+    generate,
+    ocr,
+    quality,
+    read,
+    records,
+    review,
+)
 from offizin.errors import OffizinError
 from offizin.version import VERSION
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 app.command("read")(read.read)
+app.command("review")(review.review)
+app.command("adapt")(adapt.adapt)
 app.command("records")(records.records)
 app.add_typer(generate.app, name="gen")
 app.add_typer(detector.app, name="detector")

@@ -6,6 +6,8 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
+from offizin.cli.options import Device, Devices, Nodes, Precision
+
 app = typer.Typer(no_args_is_help=True, help="Train text recognisers.")
 
 _MODEL, _TRAINEDDATA, _DATA, _RUN = "Model", "Traineddata", "Data", "Run"
@@ -96,8 +98,10 @@ def train(
     batch_size: Annotated[int, Option(help="Lines a step. Raise it on a GPU.", rich_help_panel=_RUN)] = 12,
     learning_rate: Annotated[float | None, Option(help="At its peak.", rich_help_panel=_RUN)] = None,
     seed: Annotated[int, Option(help="For the order and variation of lines.", rich_help_panel=_RUN)] = 0,
-    device: Annotated[str, Option(help="auto, cpu, cuda or cuda:NUMBER.", rich_help_panel=_RUN)] = "auto",
-    precision: Annotated[str, Option(help="auto, bf16 or fp32.", rich_help_panel=_RUN)] = "auto",
+    device: Device = "auto",
+    devices: Devices = 1,
+    nodes: Nodes = 1,
+    precision: Precision = "auto",
 ) -> None:
     """Train a recogniser: a traineddata for Tesseract, an LSTM, or several that vote."""
     from offizin.ocr_finetune import train_recognizer
@@ -126,6 +130,8 @@ def train(
         learning_rate=learning_rate,
         seed=seed,
         device=device,
+        devices=devices,
+        nodes=nodes,
         precision=precision,
     )
     print(trained.path)

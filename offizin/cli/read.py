@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from offizin.cli.options import Cluster, Device, Precision, Workers
 from offizin.cli.outcomes import finish
 
 
@@ -38,10 +39,13 @@ def read(
     lines: Annotated[bool, typer.Option("--lines", help="Each image is one line of text.")] = False,
     pages: Annotated[str | None, typer.Option(help="Only these pages, such as 10-20 or 1,5,30-.")] = None,
     words: Annotated[Path | None, typer.Option(help="A word list that corrects doubtful words.")] = None,
-    workers: Annotated[int | None, typer.Option(help="Processes to use.", show_default="all cores")] = None,
-    device: Annotated[str, typer.Option(help="auto, cpu or cuda.")] = "auto",
+    workers: Workers = None,
+    cluster: Cluster = None,
+    device: Device = "auto",
+    precision: Precision = "auto",
     overwrite: Annotated[
-        bool, typer.Option("--overwrite", help="Read again, even over corrected or foreign PAGE files.")
+        bool,
+        typer.Option("--overwrite", help="Read again, even over edited files, unless review saved them."),
     ] = False,
 ) -> None:
     """Transcribe scans into PAGE-XML and text."""
@@ -60,5 +64,7 @@ def read(
         workers=workers,
         device=device,
         overwrite=overwrite,
+        precision=precision,
+        cluster=cluster,
     )
     finish(outcome, "line" if lines else "page")

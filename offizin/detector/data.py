@@ -8,7 +8,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from offizin.detector.detection import Detector
 from offizin.detector.labelling import Labelling
+from offizin.detector.remembering import with_found_lines
 from offizin.detector.samples import Sample, load_sample
 from offizin.detector.view import Scale
 from offizin.errors import InputError
@@ -61,7 +63,11 @@ def _interleaved(sets: Sequence[Sequence[Entry]]) -> list[Entry]:
 
 
 def load_pages(
-    entries: Sequence[Entry], labellings: Mapping[Path, Labelling], scale: Scale, seconds: float = math.inf
+    entries: Sequence[Entry],
+    labellings: Mapping[Path, Labelling],
+    scale: Scale,
+    seconds: float = math.inf,
+    teacher: Detector | None = None,
 ) -> list[Sample]:
     """As many as `seconds` allow, but some of each set. An unreadable page is reported and skipped."""
     deadline, least = time.monotonic() + seconds, max(_LEAST_PAGES, len(labellings))
@@ -75,7 +81,8 @@ def load_pages(
                 log.info("Using %d of %d pages; more --minutes would use more.", len(samples), len(entries))
                 break
             try:
-                samples.append(load_sample(page, path, labellings[path], scale, notes[path]))
+                sample = load_sample(page, path, labellings[path], scale, notes[path])
+                samples.append(with_found_lines(sample, teacher) if teacher else sample)
             except InputError as error:
                 log.warning("skipped %s", error)
             advance(1)

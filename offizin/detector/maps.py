@@ -44,6 +44,10 @@ MASKS, DISTANCES = slice(Map.TO_TOP), slice(Map.TO_TOP, None)
 _DOWNWARDS = np.array([-1, 1, 1], np.float32)[:, None]
 
 
+def sigmoid(logits: NDArray) -> NDArray:
+    return 1 / (1 + np.exp(-logits.clip(-30, 30)))
+
+
 def heights_at(maps: Floats, rows: NDArray, columns: NDArray) -> Floats:
     """The top, baseline and bottom that these cells point to."""
     distances = np.exp(maps[DISTANCES, rows, columns].clip(max=7)) - _DISTANCE_OFFSET

@@ -4,9 +4,8 @@ from collections.abc import Iterator, Sequence
 
 import cv2
 import numpy as np
-from scipy.special import expit
 
-from offizin.detector.maps import CELL, PICTURES, Map
+from offizin.detector.maps import CELL, PICTURES, Map, sigmoid
 from offizin.detector.segments import components, outline_of
 from offizin.detector.view import Floats, as_polygon
 from offizin.page import Kind, Region, RegionClass
@@ -44,11 +43,11 @@ def with_marks(regions: Sequence[Region], maps: Floats, classes: Sequence[Region
 
 
 def _marks(maps: Floats) -> Iterator[tuple[Floats, float, Sequence[Kind], str]]:
-    for outline, certainty in _level_rules(expit(maps[Map.LEVEL_RULE])):
+    for outline, certainty in _level_rules(sigmoid(maps[Map.LEVEL_RULE])):
         yield outline, certainty, [Kind.SEPARATOR], "horizontal"
-    for outline, certainty in _level_rules(expit(maps[Map.UPRIGHT_RULE]).T):
+    for outline, certainty in _level_rules(sigmoid(maps[Map.UPRIGHT_RULE]).T):
         yield outline[::-1, ::-1], certainty, [Kind.SEPARATOR], "vertical"
-    shares = cv2.blur(expit(maps[Map.PICTURE]), (5, 5))
+    shares = cv2.blur(sigmoid(maps[Map.PICTURE]), (5, 5))
     for rows, columns in components(shares > _PICTURE_LEVEL, _LEAST_PICTURE_CELLS):
         yield outline_of(rows, columns) * CELL, float(shares[rows, columns].mean()), PICTURES, ""
 

@@ -28,6 +28,11 @@ def stacked(spines: list[Spine]) -> Floats:
     return np.array(spines, np.float32).reshape(-1, _PLACES, 4)
 
 
+def resampled(spine: Spine) -> Spine:
+    xs = np.linspace(spine[0, 0], spine[-1, 0], _PLACES)
+    return np.column_stack([np.interp(xs, spine[:, 0], values) for values in spine.T])
+
+
 def exact_spine(outline: Floats, baseline: Floats) -> Spine:
     """For generated lines, whose outlines are tight."""
     xs = np.linspace(baseline[0, 0], baseline[-1, 0], _PLACES)

@@ -68,7 +68,7 @@ class DetectorTask(Task):
         target: Target = {"boxes": boxes, "classes": classes, "is_coarse": sample.is_coarse}
         if crop.matrix is not None:
             target["outlines"] = [
-                transformed(crop.outlines[i].points, crop.matrix) for i in known.nonzero()[0]
+                transformed(crop.outlines[i].points, crop.matrix) for i in np.flatnonzero(known)
             ]
             if self.description.finds_lines:
                 lesson = self._lesson(sample, crop.matrix, *crop.image.shape)
@@ -86,7 +86,7 @@ class DetectorTask(Task):
     @cached_property
     def _kinds(self) -> dict[Path, set[Kind]]:
         """What each data set labels. A set without a single rule has rules all the same."""
-        kinds = defaultdict(set)
+        kinds: dict[Path, set[Kind]] = defaultdict(set)
         for sample in self.training:
             kinds[sample.data_set] |= {outline.label.kind for outline in sample.outlines}
         return kinds
@@ -113,7 +113,7 @@ class DetectorTask(Task):
                 weights.values(), self.learning_rate, momentum=_MOMENTUM, weight_decay=preset.weight_decay
             )
         # New classes must be learnt even in a short and gentle fine-tuning.
-        of_classes = [weights.pop(name) for name in self.network.class_rows()]
+        of_classes = [weights.pop(name) for name in self.network.class_rows() if name in weights]
         special = [
             {
                 "params": [weights.pop(n) for n in list(weights) if n.startswith(start)],

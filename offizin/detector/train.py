@@ -1,6 +1,7 @@
 """`offizin detector train`."""
 
 import logging
+import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
@@ -11,6 +12,7 @@ import torch
 
 from offizin.detector.data import load_pages, set_weight, split_pages
 from offizin.detector.description import Description, model_path, read_description
+from offizin.detector.detection import load_detector
 from offizin.detector.labelling import Labelling, labellings_of
 from offizin.detector.networks import build_network
 from offizin.detector.presets import DEFAULT_ARCH, DEFAULT_PRESET, find_preset
@@ -23,6 +25,7 @@ from offizin.training.budget import Budget
 from offizin.training.checkpoints import already_done, read_state
 from offizin.training.devices import choose_device, uses_bf16
 from offizin.training.model_folder import model_identity
+from offizin.training.ranks import Ranks
 
 log = logging.getLogger(__name__)
 
@@ -56,10 +59,12 @@ def train_detector(
     seed: int = 0,
     device: str = "auto",
     precision: str = "auto",
+    devices: int = 1,
+    nodes: int = 1,
 ) -> Path:
     """Train on labelled pages and return `out`, which then holds the best model. See docs/detector.md."""
     budget = Budget(minutes, steps)
-    uses_bf16(choose_device(device), precision)
+    uses_bf16(choose_device(Ranks(device, devices, nodes).device), precision)
     out, labellings = Path(out), labellings_of(data, class_map, vague, partial, coarse)
     start_folder = None if from_model is None else model_path(from_model)
     start = read_description(start_folder) if start_folder else None
@@ -97,8 +102,12 @@ def train_detector(
 
     from offizin.training.run import run_training  # Lightning takes seconds to import
 
-    loading_seconds = _LOADING_SHARE * (budget.seconds - state.seconds)
-    training = load_pages(split.training, labellings, recipe.scale, loading_seconds)
+    # Several machines must find the same classes, and so load the same pages.
+    loading_seconds = _LOADING_SHARE * (budget.seconds - state.seconds) if nodes == 1 else math.inf
+    teacher = (
+        load_detector(start_folder, device) if start and start.finds_lines and lines is not False else None
+    )
+    training = load_pages(split.training, labellings, recipe.scale, loading_seconds, teacher)
     _check_labels(
         training, labellings, start.finds_lines if start and lines is None else bool(start and lines)
     )
@@ -117,6 +126,9 @@ def train_detector(
             load_imagenet(network, recipe.backbone)
     if origin:
         network.freeze_early_layers()
+    if all(sample.is_coarse for sample in training):  # nothing would keep the regions from being forgotten
+        for name, weight in network.named_parameters():
+            weight.requires_grad_(name.startswith("map_head."))
     validation = load_pages(split.validation[: plan["validation pages"]], labellings, recipe.scale)
     log.info("Classes: %s.", ", ".join(description.names))
     log.info("%d pages to train on, %d to validate on.", len(training), len(validation))
@@ -134,6 +146,8 @@ def train_detector(
         seed=seed,
         device=device,
         precision=precision,
+        devices=devices,
+        nodes=nodes,
         validations=4,
         validate_first=start is not None and set(description.names) <= set(start.names),
     )

@@ -6,6 +6,7 @@ from functools import lru_cache
 from io import BytesIO
 from pathlib import Path
 
+import numpy as np
 import regex
 from fontTools.ttLib import TTFont
 from PIL import Image, ImageDraw, ImageFont
@@ -38,10 +39,7 @@ def write_specimen(
 ) -> None:
     """Show every glyph of the named faces with its code point, or one line of each face if none is named."""
     out = Path(out)
-    if out.suffix.lower() not in _FORMATS:
-        raise InputError(
-            f"{out}: a specimen is a PNG, JPEG or PDF file. End the name with .png, .jpg or .pdf."
-        )
+    check_specimen_name(out)
     sheet = _Sheet()
     for face in [find_face(name) for name in faces] or list_faces():
         font = load_font(face.name, style, variant)
@@ -49,6 +47,34 @@ def write_specimen(
         sheet.line(_set_text(face, text, style, variant))
         if faces:
             sheet.table(font)
+    _save(sheet, out)
+
+
+def write_comparison(out: Path, face: str, lines: Sequence[tuple[np.ndarray, str]]) -> None:
+    """Each scanned line above its text in the face, and then all of the face's glyphs."""
+    sheet, font = _Sheet(), load_font(face)
+    sheet.caption(f"Scanned lines, each above the same text in {face}")
+    for scan, text in lines:
+        glyphs = _set_text(find_face(face), text, "regular", "normal")
+        width = (
+            sum(glyph.advance if glyph else own.space for own, glyph in glyphs)
+            * _TYPE_SIZE
+            / font.units_per_em
+        )
+        sheet.picture(Image.fromarray(scan), min(round(width), _WIDTH - 2 * _MARGIN))
+        sheet.line(glyphs)
+    sheet.table(font)
+    _save(sheet, out)
+
+
+def check_specimen_name(out: Path) -> None:
+    if out.suffix.lower() not in _FORMATS:
+        raise InputError(
+            f"{out}: a specimen is a PNG, JPEG or PDF file. End the name with .png, .jpg or .pdf."
+        )
+
+
+def _save(sheet: "_Sheet", out: Path) -> None:
     with atomic_path(out) as partial:
         sheet.image().save(partial, _FORMATS[out.suffix.lower()], resolution=200, quality=92)
 
@@ -87,6 +113,11 @@ class _Sheet:
             if glyph:
                 _draw_glyph(draw, font, glyph, x, _TYPE_SIZE)
             x += advance
+
+    def picture(self, picture: Image.Image, width: int) -> None:
+        picture = picture.resize((width, max(round(picture.height * width / picture.width), 1)))
+        self._strip(picture.height + 12)
+        self.strips[-1].paste(picture, (_MARGIN, 12))
 
     def table(self, font: Font) -> None:
         names = dict(list_signs())

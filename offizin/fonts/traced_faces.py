@@ -32,10 +32,8 @@ def trace_glyphs(folder: Path, name: str | None = None, base: str | None = None)
     """
     folder = Path(folder)
     crop_sets = find_crops(folder)
-    name = choose_name(name, folder.resolve().name)
+    name = traced_name(name, folder)
     earlier = user_recipes().get(name)
-    if earlier and not earlier.traced:
-        raise InputError(f"You already have a face named {name!r}. Remove it, or choose another --name.")
     _assign_code_points(crop_sets, earlier.signs if earlier else {})
     shapes = {crops.text: most_typical(traced) for crops in crop_sets if (traced := _trace_all(crops))}
     if not shapes:
@@ -48,13 +46,31 @@ def trace_glyphs(folder: Path, name: str | None = None, base: str | None = None)
     if base is None and len(signs) < len(shapes):
         base = nearest_face(shapes)
         log.info("The letters that you did not scan come from %s. Choose another face with --base.", base)
+    base_recipe(base)
+    outlines = {text: _fitted(shape, model_glyph(text, base)) for text, shape in shapes.items()}
+    return store_traced_face(name, outlines, base, signs)
+
+
+def traced_name(name: str | None, source: Path) -> str:
+    name = choose_name(name, source.resolve().name)
+    if (earlier := user_recipes().get(name)) and not earlier.traced:
+        raise InputError(f"You already have a face named {name!r}. Remove it, or choose another --name.")
+    return name
+
+
+def base_recipe(base: str | None) -> Recipe:
     recipe = find_recipe(base) if base else Recipe(script="signs")
     if base and (recipe.traced or recipe.script == "signs"):
         raise InputError(
             f"{base!r} cannot be the base of traced letters. Choose a built-in or added text face."
         )
+    return recipe
 
-    outlines = {text: _fitted(shape, _model_glyph(text, base)) for text, shape in shapes.items()}
+
+def store_traced_face(
+    name: str, outlines: dict[str, Outline], base: str | None, signs: dict[str, str]
+) -> Face:
+    recipe = base_recipe(base)
     changes = {
         "tags": (*user_text_tags(recipe.script), "user") if base else ("user",),
         # Bold and italic are derived, so that the traced letters show in them too.
@@ -92,7 +108,7 @@ def _unicode_name(text: str) -> str:
     return " ".join(unicodedata.name(character, "").lower() or code_points(character) for character in text)
 
 
-def _model_glyph(text: str, base: str | None) -> Glyph | None:
+def model_glyph(text: str, base: str | None) -> Glyph | None:
     """A crop does not show where the baseline was, so an existing glyph tells the size and the place."""
     if unicodedata.category(text[0]) in ("Co", "So"):
         return None

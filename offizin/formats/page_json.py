@@ -13,6 +13,7 @@ from offizin.formats.notes import Notes, reported
 from offizin.formats.stored_files import Source
 from offizin.formats.text_files import read_json
 from offizin.page import Page
+from offizin.version import VERSION
 
 if TYPE_CHECKING:
     from pydantic import TypeAdapter
@@ -27,7 +28,13 @@ def write_page_json(page: Page, path: Path) -> None:
         page.width,
         page.height,
     )
-    content = {"format": FORMAT_NAME, "version": FORMAT_VERSION, "text": page.text, **asdict(rounded)}
+    content = {
+        "format": FORMAT_NAME,
+        "version": FORMAT_VERSION,
+        "written_by": f"offizin {VERSION}",
+        "text": page.text,
+        **asdict(rounded),
+    }
     write_bytes(path, json.dumps(content, ensure_ascii=False, default=float).encode(errors="replace") + b"\n")
 
 

@@ -49,7 +49,9 @@ def page_dpi(path: Source, index: int) -> float:
         return _scan_dpi(document[index])
 
 
-def write_layered_page(path: Path, size: tuple[float, float], picture: bytes, font: bytes, text: str) -> None:
+def write_layered_page(
+    path: Path, size: tuple[float, float], picture: bytes, font: bytes, text: str, creator: str = ""
+) -> None:
     """Write one page of `size` points: a PNG or JPEG, and over it operators that use `FONT_NAME`."""
     with pymupdf.open() as document:
         page = document.new_page(width=size[0], height=size[1])
@@ -57,14 +59,18 @@ def write_layered_page(path: Path, size: tuple[float, float], picture: bytes, fo
         page.insert_font(FONT_NAME, fontbuffer=font)
         contents = page.get_contents()[-1]
         document.update_stream(contents, document.xref_stream(contents) + b"\n" + text.encode("ascii"))
+        document.set_metadata({"creator": creator})
         write_bytes(path, document.tobytes(deflate=True, no_new_id=True))
 
 
 def join_pages(parts: Iterable[Path], path: Path) -> None:
+    creators: dict[str, None] = {}
     with pymupdf.open() as volume:
         for part in parts:
             with _opened(part) as document:
                 volume.insert_pdf(document)
+                creators[document.metadata["creator"]] = None
+        volume.set_metadata({"creator": " | ".join(creators)})
         write_bytes(path, volume.tobytes(no_new_id=True))
 
 

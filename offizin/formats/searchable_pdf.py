@@ -13,6 +13,7 @@ from offizin.formats import images, pdf
 from offizin.formats.coordinates import line_outline, region_outline
 from offizin.formats.tokens import tokens_of
 from offizin.page import Box, Image, Line, Page, Polygon
+from offizin.version import VERSION
 
 _EM, _ADVANCE, _ASCENT = 1000, 500, 780
 _JPEG_QUALITY = 85
@@ -33,7 +34,9 @@ def write_searchable_pdf(page: Page, image: Image, path: Path, dpi: float | None
     is_black_and_white = not ((image > 0) & (image < 255)).any()
     picture = images.encode_image(image, ".png" if is_black_and_white else ".jpg", _JPEG_QUALITY)
     size = width * scale, height * scale
-    pdf.write_layered_page(path, size, picture, _build_font(characters), "\n".join(operators))
+    models = [page.metadata[role] for role in ("detector", "recognizer") if role in page.metadata]
+    creator = "; ".join([f"Offizin {VERSION}", *models])
+    pdf.write_layered_page(path, size, picture, _build_font(characters), "\n".join(operators), creator)
 
 
 def _placed_lines(page: Page) -> Iterator[Line]:

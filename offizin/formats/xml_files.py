@@ -28,7 +28,7 @@ _VALID_ID = re.compile(r"[A-Za-z_][A-Za-z0-9_.-]*")
 _TOO_DEEP = etree.XPath(f"boolean({'/*' * (limits.MAX_NESTING + 1)})")
 
 
-def parse_xml(file: StoredFile, notes: Notes, html: bool = False) -> Element:
+def parse_xml(file: StoredFile, notes: Notes, html: bool = False, keep_comments: bool = False) -> Element:
     """The root element. Nothing outside the file is ever loaded."""
     text = _read_markup(file, notes)
     if html:
@@ -37,7 +37,11 @@ def parse_xml(file: StoredFile, notes: Notes, html: bool = False) -> Element:
         parser = etree.HTMLParser(encoding="utf-8", no_network=True, remove_comments=True, remove_pis=True)
     else:
         parser = etree.XMLParser(
-            encoding="utf-8", resolve_entities=False, no_network=True, remove_comments=True, remove_pis=True
+            encoding="utf-8",
+            resolve_entities=False,
+            no_network=True,
+            remove_comments=not keep_comments,
+            remove_pis=not keep_comments,
         )
     try:
         root = etree.fromstring(text.encode(), parser)
@@ -100,7 +104,11 @@ def escape(text: str) -> str:
     """Safe as content and inside double quotes. What XML cannot hold becomes U+FFFD."""
     if not _NEEDS_ESCAPE.search(text):
         return text
-    return _FORBIDDEN_CHARACTERS.sub("\ufffd", text).translate(_ESCAPES)
+    return without_forbidden(text).translate(_ESCAPES)
+
+
+def without_forbidden(text: str) -> str:
+    return _FORBIDDEN_CHARACTERS.sub("\ufffd", text)
 
 
 class Identifiers:

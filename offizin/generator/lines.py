@@ -33,6 +33,7 @@ def generate_lines(
     clean: bool = False,
     ageing: str = "mixed",
     face: str | None = None,
+    cluster: str | None = None,
 ) -> Outcome:
     """Write `n` pairs of `<stem>.png` and `<stem>.gt.txt` to `out`, in all faces unless one is named.
 
@@ -58,6 +59,7 @@ def generate_lines(
             is_done=lambda index: all((out / f"{_stem(index)}{end}").exists() for end in (".gt.txt", ".png")),
             print_batch=_print_lines,
             workers=workers,
+            cluster=cluster,
         )
 
 

@@ -134,8 +134,12 @@ class Order:
             "dpi": self.dpi,
             "ageing": self.ageing,
             "corpus": corpus and _digest(corpus.text.encode()),
-            "fonts": _digest(repr((list_faces(), user_recipes())).encode()),
+            "fonts": fonts_digest(),
         }
+
+
+def fonts_digest() -> str:
+    return _digest(repr((list_faces(), user_recipes())).encode())
 
 
 def _holds_output(folder: Path) -> bool:

@@ -35,6 +35,7 @@ def generate_pages(
     ageing: str = "mixed",
     dpi: int = 300,
     corpus: str | Path | None = None,
+    cluster: str | None = None,
 ) -> Outcome:
     """Write `n` pages to `out/pages`, and COCO labels, a split and a contact sheet to `out`.
 
@@ -55,6 +56,7 @@ def generate_pages(
             is_done=lambda index: _is_done(folder / _stem(index)),
             print_batch=_print_pages,
             workers=workers,
+            cluster=cluster,
         )
         write_index(out, [label for style in styles for label in style.classes.values()])
     return replace(outcome, folder=out)

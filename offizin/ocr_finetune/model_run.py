@@ -66,7 +66,7 @@ class ModelRun:
             learning_rate=options.learning_rate or _LEARNING_RATES[self._model.network.shape.kind],
             augment=options.augment,
         )
-        epochs = (budget.steps or 0) * options.batch_size // self.split.size
+        epochs = (budget.steps or 0) * options.batch_size * options.devices * options.nodes // self.split.size
         with fast_cpu():
             run_training(
                 task,
@@ -75,6 +75,8 @@ class ModelRun:
                 settings,
                 seed=seed,
                 device=options.device,
+                devices=options.devices,
+                nodes=options.nodes,
                 precision=options.precision,
                 validations=min(max(epochs, _FEWEST_VALIDATIONS), _MOST_VALIDATIONS),
                 patience=options.patience,
@@ -82,7 +84,7 @@ class ModelRun:
 
     def _steps(self) -> int | None:
         options = self._options
-        steps_an_epoch = self.split.size / options.batch_size
+        steps_an_epoch = self.split.size / (options.batch_size * options.devices * options.nodes)
         if options.epochs:
             return math.ceil(options.epochs * steps_an_epoch)
         if options.minutes:

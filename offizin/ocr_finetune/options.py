@@ -45,6 +45,8 @@ class TrainingOptions(BaseModel):
     augment: bool = True
     seed: int = Field(0, ge=0, lt=2**63)
     device: str = "auto"
+    devices: int = Field(1, ge=1)
+    nodes: int = Field(1, ge=1)
     precision: str = "auto"
 
     @classmethod
@@ -68,6 +70,9 @@ class TrainingOptions(BaseModel):
             ),
             "lstmtraining trains one Tesseract model. Drop --backend, or --engine lstm and --folds.": (
                 by_lstmtraining and (self.folds > 1 or not for_tesseract)
+            ),
+            "lstmtraining runs in one process. Drop --backend, or --devices and --nodes.": (
+                by_lstmtraining and self.devices * self.nodes > 1
             ),
             "Each fold validates on lines of its own. Drop --validation or --folds.": (
                 self.validation and self.folds > 1

@@ -23,6 +23,7 @@ from offizin.tools import tesseract
 from offizin.training.budget import Budget
 from offizin.training.devices import choose_device, uses_bf16
 from offizin.training.model_folder import WEIGHTS_FILE
+from offizin.training.ranks import Ranks
 
 log = logging.getLogger(__name__)
 
@@ -39,17 +40,20 @@ class TrainedRecognizer:
     """CER on lines kept out of training, if any; for a traineddata, as the Tesseract binary reads them."""
 
 
-def train_recognizer(data: Sequence[Path], out: Path, **options: Any) -> TrainedRecognizer:
+def train_recognizer(
+    data: Sequence[Path | str] | Path | str, out: Path | str, **options: Any
+) -> TrainedRecognizer:
     """Train on line pairs and labelled pages. `options` are the fields of TrainingOptions.
 
     Called again with the same arguments, it continues a run that was killed.
     """
     chosen = TrainingOptions.checked(**options)
     clock, out = Budget(chosen.minutes), Path(out)
-    _check_setting(data, out, chosen)
+    paths = [Path(data)] if isinstance(data, Path | str) else [Path(path) for path in data]
+    _check_setting(paths, out, chosen)
     words = [NORMALIZERS[chosen.policy](word) for word in read_words(chosen.words)] if chosen.words else []
     models = _starting_models(chosen)
-    sets, splits = _load_data(data, models[0].network.shape, chosen, clock.seconds * _SHARE_FOR_LOADING)
+    sets, splits = _load_data(paths, models[0].network.shape, chosen, clock.seconds * _SHARE_FOR_LOADING)
     texts = sorted(text for line_set in sets for text in line_set.transcriptions)
     folders = [out] if chosen.folds == 1 else [out / f"fold-{fold + 1}" for fold in range(chosen.folds)]
     parts = zip(folders, _with_alphabet(models, texts), splits, strict=True)
@@ -77,7 +81,7 @@ def _check_setting(data: Sequence[Path], out: Path, options: TrainingOptions) ->
         raise InputError(f"{out}: is a file. Give --out a folder.")
     if options.folds > 1 and (out / WEIGHTS_FILE).exists():
         raise InputError(f"{out}: already holds a model. Choose another --out, or delete the folder.")
-    uses_bf16(choose_device(options.device), options.precision)
+    uses_bf16(choose_device(Ranks(options.device, options.devices, options.nodes).device), options.precision)
     if options.engine is Engine.TESSERACT:
         tesseract.version()
 

@@ -1,17 +1,27 @@
 """What the output folder holds of a page already: finished work to keep, and corrections to protect."""
 
+import html
+import logging
+import re
 import unicodedata
 from collections.abc import Sequence
+from functools import cached_property
 from pathlib import Path
 
 from offizin import files
 from offizin.errors import InputError
 from offizin.formats.coordinates import format_points, line_outline, region_outline
-from offizin.formats.outputs import output_path
+from offizin.formats.notes import counted, first_few
+from offizin.formats.outputs import FORMATS, output_path
 from offizin.formats.page_xml import read_page
 from offizin.page import Page
 
+log = logging.getLogger(__name__)
+
 _CONTENT = "content-digest"
+_REVIEW_MARK = b"offizinReview {"
+_MODEL = re.compile(r'<MetadataItem type="other" name="(detector|recognizer)" value="([^"]*)"')
+_HEAD_BYTES = 2048
 
 
 def sign(page: Page, origin: dict[str, str]) -> None:
@@ -19,25 +29,79 @@ def sign(page: Page, origin: dict[str, str]) -> None:
     page.metadata = {**origin, _CONTENT: _content_digest(page)}
 
 
+def is_machine_output(page: Page) -> bool:
+    """Whether `read` wrote this page and nobody has changed it."""
+    return page.metadata.get(_CONTENT) == _content_digest(page)
+
+
+def models_by_page(out: Path) -> dict[str, dict[str, str]]:
+    """What read the pages that are in the folder."""
+    stems = (path.stem for path in out.glob("*.xml"))
+    return {stem: models for stem in stems if (models := _models_of(out, stem))}
+
+
+def report_mixture(
+    out: Path, earlier: dict[str, dict[str, str]], models: dict[str, str], formats: Sequence[str]
+) -> None:
+    """Warn of whatever other models made, and this run has not replaced."""
+    foreign = [stem for stem, used in earlier.items() if used != models]
+    left = [stem for stem in foreign if _models_of(out, stem) != models]
+    stale = [stem for stem in left if not _was_reviewed(output_path(out, stem, "page"))]
+    if stale:
+        log.warning(
+            "%s: also holds %s read by other models: %s. Read these again too, or use another folder.",
+            *(out, counted(len(stale), "page"), first_few(sorted(stale))),
+        )
+    others = set(FORMATS) - {*formats, "image"}
+    paths = [output_path(out, stem, name) for stem in set(foreign) - set(left) for name in others]
+    if outdated := sorted(path.name for path in paths if path.exists()):
+        log.warning(
+            "%s: still from other models: %s. Delete these, or read again with their --format.",
+            out,
+            first_few(outdated),
+        )
+
+
+def _models_of(out: Path, stem: str) -> dict[str, str]:
+    try:
+        with output_path(out, stem, "page").open("rb") as file:
+            head = file.read(_HEAD_BYTES).decode(errors="replace")
+    except OSError:
+        return {}
+    return {role: html.unescape(identity) for role, identity in _MODEL.findall(head)}
+
+
+def _was_reviewed(path: Path) -> bool:
+    return path.is_file() and _REVIEW_MARK in path.read_bytes()
+
+
 class EarlierWork:
     def __init__(self, out: Path, stem: str) -> None:
         self._out, self._stem = out, stem
         self._path = output_path(out, stem, "page")
+
+    @cached_property
+    def _page(self) -> Page | None:
         try:
-            self._page = read_page(self._path) if self._path.exists() else None
+            return read_page(self._path) if self._path.exists() else None
         except InputError:
-            self._page = Page(0, 0)
+            return Page(0, 0)
+
+    @property
+    def reviewed_page(self) -> Page | None:
+        return self._page if _was_reviewed(self._path) else None
+
+    def missing(self, formats: Sequence[str]) -> list[str]:
+        return [name for name in formats if not output_path(self._out, self._stem, name).exists()]
 
     def is_finished(self, origin: dict[str, str], formats: Sequence[str]) -> bool:
         """Whether the same models have read the same pixels into all these formats."""
-        return (
-            self._page is not None
-            and origin.items() <= self._page.metadata.items()
-            and all(output_path(self._out, self._stem, name).exists() for name in formats)
+        return bool(
+            self._page and origin.items() <= self._page.metadata.items() and not self.missing(formats)
         )
 
     def protect_page(self) -> None:
-        if self._page is not None and self._page.metadata.get(_CONTENT) != _content_digest(self._page):
+        if self._page is not None and not is_machine_output(self._page):
             raise self._refusal(self._path)
 
     def protect_text(self, new: Page) -> None:

@@ -14,9 +14,9 @@ from offizin.files import digest
 from offizin.formats.crops import cut_line_with_warp
 from offizin.page import Image, Line, Page, Polygon
 from offizin.pipeline.noise import without_noise
+from offizin.pipeline.reading_jobs import NO_DETECTOR
 from offizin.tools import tesseract
 
-NO_DETECTOR = "none"
 PADDING = 2
 """Pixels around each crop, as the paper's sweep found best."""
 
@@ -48,12 +48,14 @@ class TesseractReader:
 
 
 class LayoutReader:
-    def __init__(self, detector: str | None, ocr: str | None, words: Path | None, device: str) -> None:
+    def __init__(
+        self, detector: str | None, ocr: str | None, words: Path | None, device: str, precision: str = "auto"
+    ) -> None:
         from offizin.detector import load_detector
         from offizin.recognizer import load_recognizer
 
-        self._detector = load_detector(detector, device)
-        self._recognizer = load_recognizer(ocr, words, device)
+        self._detector = load_detector(detector, device, precision)
+        self._recognizer = load_recognizer(ocr, words, device, precision)
         self.identities = {"detector": self._detector.identity, "recognizer": self._recognizer.identity}
 
     def read(self, image: Image) -> Page:

@@ -1,4 +1,4 @@
-"""Running one network over many lines, in batches of similar width."""
+"""Running one network over many lines: in PyTorch by batches of similar width, or in ONNX Runtime."""
 
 import copy
 from collections.abc import Iterator, Sequence
@@ -12,11 +12,14 @@ from offizin.page import Image
 from offizin.recognizer import line_images
 from offizin.recognizer.decoding import Reading, decode
 from offizin.recognizer.line_model import LineModel
+from offizin.recognizer.networks import TesseractNetwork
 from offizin.training.devices import uses_bf16
 
 _COLUMNS_A_BATCH = {"cpu": 16_000, "cuda": 200_000}
 # Wider than this it is a rule or a sliver, not a line, and would only exhaust the memory.
 _WIDEST_LINE = 400
+# This floor keeps the softmax clear of denormal numbers, which are very slow.
+_LEAST_LOGIT = -30
 
 
 class Crop(NamedTuple):
@@ -50,6 +53,34 @@ def _margins(model: LineModel) -> tuple[int, int]:
     return (model.network.shape.height // 12, 1) if model.needs_headroom else (0, 6)
 
 
+def _decoded(probabilities: np.ndarray, model: LineModel, crop: Crop, width: int) -> Reading:
+    stride, (_, margin) = model.network.shape.stride, _margins(model)
+    xs = ((np.arange(width // stride) + 0.5) * stride - margin) * crop.image.shape[1] / (width - 2 * margin)
+    return decode(probabilities[: len(xs)], model.symbols, xs)
+
+
+def fastest_reader(model: LineModel, device: torch.device, precision: str) -> "LineReader | IntegerReader":
+    if precision == "auto" and device.type == "cpu" and isinstance(model.network, TesseractNetwork):
+        return IntegerReader(model, model.network)
+    return LineReader(model, device, precision)
+
+
+class IntegerReader:
+    def __init__(self, model: LineModel, network: TesseractNetwork) -> None:
+        from offizin.recognizer.onnx_network import OnnxNetwork
+
+        self._model, self._network = model, OnnxNetwork(network)
+
+    def read(self, crops: Sequence[Crop]) -> list[Reading]:
+        return [self._read(crop) if crop.is_readable else [] for crop in crops]
+
+    def _read(self, crop: Crop) -> Reading:
+        pixels = line_pixels(crop, self._model)
+        logits = self._network(pixels)
+        weights = np.exp((logits - logits.max(axis=1, keepdims=True)).clip(_LEAST_LOGIT))
+        return _decoded(weights / weights.sum(axis=1, keepdims=True), self._model, crop, pixels.shape[1])
+
+
 class LineReader:
     """A frozen copy of a model, in the number format that is fastest on the device."""
 
@@ -64,7 +95,6 @@ class LineReader:
                 layer.to(self._dtype)
 
     def read(self, crops: Sequence[Crop]) -> list[Reading]:
-        stride, (_, margin) = self._network.shape.stride, _margins(self._model)
         lines = {
             index: line_pixels(crop, self._model) for index, crop in enumerate(crops) if crop.is_readable
         }
@@ -75,13 +105,10 @@ class LineReader:
             batch, widths = line_images.stack_lines(together * 2 if len(together) == 1 else together)
             with torch.inference_mode():
                 logits = self._network(batch.to(self._device, self._dtype), widths.to(self._device))
-                # The floor keeps the softmax clear of denormal numbers, which are very slow.
-                logits = (logits - logits.amax(2, keepdim=True)).clamp(min=-30)
+                logits = (logits - logits.amax(2, keepdim=True)).clamp(min=_LEAST_LOGIT)
                 probabilities = logits.softmax(2).cpu().numpy()
             for row, (index, width) in enumerate(zip(indices, widths.tolist(), strict=False)):
-                scale = crops[index].image.shape[1] / (width - 2 * margin)
-                xs = ((np.arange(width // stride) + 0.5) * stride - margin) * scale
-                readings[index] = decode(probabilities[: len(xs), row], self._model.symbols, xs)
+                readings[index] = _decoded(probabilities[:, row], self._model, crops[index], width)
         return readings
 
     def _batches(self, lines: dict[int, line_images.Pixels]) -> Iterator[list[int]]:

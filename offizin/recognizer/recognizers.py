@@ -9,7 +9,7 @@ from offizin.errors import InputError
 from offizin.page import Image, Line
 from offizin.recognizer import storage
 from offizin.recognizer.decoding import Reading
-from offizin.recognizer.inference import Crop, LineReader
+from offizin.recognizer.inference import Crop, fastest_reader
 from offizin.recognizer.voting import vote
 from offizin.recognizer.word_list import WordList, read_words
 from offizin.recognizer.words import assemble_line
@@ -55,7 +55,7 @@ def load_recognizer(
 class NetworkRecognizer:
     def __init__(self, source: Path, words: Path | None, device: str, precision: str) -> None:
         place = choose_device(device)
-        self.voters = [LineReader(model, place, precision) for model in storage.load_line_models(source)]
+        self.voters = [fastest_reader(model, place, precision) for model in storage.load_line_models(source)]
         self._word_list = WordList(read_words(words)) if words else None
         self.identity = _identity(source, [*storage.weight_files(source), *([words] if words else [])])
 

@@ -5,7 +5,7 @@ import math
 import signal
 import warnings
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +13,7 @@ import lightning.pytorch as lightning
 import numpy as np
 import torch
 from lightning.pytorch.plugins.environments import LightningEnvironment
+from lightning.pytorch.strategies import DDPStrategy
 
 from offizin import files
 from offizin.errors import OffizinError
@@ -21,6 +22,7 @@ from offizin.training import checkpoints
 from offizin.training.budget import Budget, rate_factor
 from offizin.training.checkpoints import RunState
 from offizin.training.devices import choose_device, uses_bf16
+from offizin.training.ranks import Ranks
 from offizin.training.task import Task
 
 log = logging.getLogger(__name__)
@@ -44,6 +46,8 @@ def run_training(
     validations: int = 8,
     validate_first: bool = False,
     patience: int | None = None,
+    devices: int = 1,
+    nodes: int = 1,
 ) -> RunState:
     """Train until the budget is spent, and leave the best model in `out`.
 
@@ -52,8 +56,8 @@ def run_training(
     """
     if budget.steps is None and budget.seconds == math.inf:
         raise ValueError("A budget needs minutes or steps.")
-    place = choose_device(device)
-    bf16 = uses_bf16(place, precision)
+    ranks = Ranks(device, devices, nodes)
+    bf16 = uses_bf16(choose_device(device), precision)
     state = checkpoints.read_state(out, {**settings, "seed": seed})
     if (out / checkpoints.CHECKPOINT_FILE).exists():
         checkpoints.restore_network(out, task.network)
@@ -65,22 +69,38 @@ def run_training(
         log.info("Resuming at step %d, after %.1f minutes.", state.step, state.seconds / 60)
     state.finished_budget = None
     budget.charge(state.seconds)
-    rng = np.random.default_rng([seed, state.step])
-    with _quiet_lightning(), torch.random.fork_rng([]), progress_bar("Training", 100) as advance:
-        torch.manual_seed(int(rng.integers(2**63)))
-        trainer = lightning.Trainer(
-            accelerator=place.type,
-            devices=1 if place.index is None else [place.index],
-            precision="bf16-mixed" if bf16 else "32-true",
-            max_epochs=-1,
-            gradient_clip_val=task.gradient_limit,
-            # Without this, Lightning takes a Slurm job's tasks for its own and writes pickles on signals.
-            plugins=[LightningEnvironment()],
-            barebones=True,
-        )
-        run = _Run(task, out, budget, state, advance, validations, validate_first, patience)
-        _fit(trainer, run, _endless(task, rng))
-    return state
+
+    def train(rank: int) -> None:
+        rng = np.random.default_rng([seed, state.step, *([rank] if rank else [])])
+        bar = nullcontext(lambda _: None) if rank else progress_bar("Training", 100)
+        with _quiet_lightning(), torch.random.fork_rng([]), bar as advance:
+            torch.manual_seed(int(rng.integers(2**63)))
+            run = _Run(task, out, budget, state, advance, validations, validate_first, patience)
+            _fit(_trainer(ranks, bf16, task.gradient_limit), run, _endless(task, rng))
+
+    if ranks.count == 1:
+        train(0)
+        return state
+    ranks.run(train)
+    return checkpoints.read_state(out, state.settings)
+
+
+def _trainer(ranks: Ranks, bf16: bool, gradient_limit: float | None) -> lightning.Trainer:
+    place = choose_device(ranks.device)
+    return lightning.Trainer(
+        accelerator=place.type,
+        devices=ranks.devices if place.index is None else [place.index],
+        num_nodes=ranks.nodes,
+        # A page without regions, or a frozen encoder, leaves some weights without a gradient.
+        strategy=DDPStrategy(find_unused_parameters=True) if ranks.count > 1 else "auto",
+        use_distributed_sampler=False,
+        precision="bf16-mixed" if bf16 else "32-true",
+        max_epochs=-1,
+        gradient_clip_val=gradient_limit,
+        # Without this, Lightning takes a Slurm job's tasks for its own and writes pickles on signals.
+        plugins=[LightningEnvironment()],
+        barebones=True,
+    )
 
 
 def _fit(trainer: lightning.Trainer, run: "_Run", batches: Iterator[Any]) -> None:
@@ -154,12 +174,13 @@ class _Run(lightning.LightningModule):
     def on_train_start(self) -> None:
         # First of all, so that a bad --out fails at once, and a model here always has its settings.
         self.checkpoint()
-        if self.validate_first and not self.state.history:
+        if self.validate_first and not self.state.history and self.trainer.is_global_zero:
             self._validate()
         self.since = 0.0 if self.state.step else self.budget.spent
         self.step_started = self.budget.spent
         self._measure_progress()
         self.validated_progress = self.progress
+        self._agree()
 
     def training_step(self, batch: Any, _index: int) -> torch.Tensor | None:
         factor = rate_factor(self.state.step, self.progress)
@@ -174,10 +195,24 @@ class _Run(lightning.LightningModule):
         self.bad_steps += 1
         if self.bad_steps >= _MOST_BAD_STEPS:
             raise OffizinError(f"{self.out}: the training diverged. Train again with a lower learning rate.")
-        return None
+        if self.trainer.world_size == 1:
+            return None
+        # The other processes wait for this one's gradients.
+        return 0 * torch.stack([weight.sum() for weight in self.parameters() if weight.requires_grad]).sum()
 
     def on_train_batch_end(self, *_: Any) -> None:
         self.state.step += 1
+        if self.trainer.is_global_zero:
+            self._do_chores()
+        self._agree()
+
+    def _agree(self) -> None:
+        """The first process keeps the clock, or rates would differ and the weights drift apart."""
+        if self.trainer.world_size > 1:
+            decision = self.progress, self.trainer.should_stop
+            self.progress, self.trainer.should_stop = self.trainer.strategy.broadcast(decision)
+
+    def _do_chores(self) -> None:
         self.step_seconds = self.budget.spent - self.step_started
         self._measure_progress()
         due = self.progress - self.validated_progress >= 1 / self.validations
@@ -236,6 +271,8 @@ class _Run(lightning.LightningModule):
         self.trainer.should_stop = True
 
     def checkpoint(self) -> None:
+        if not self.trainer.is_global_zero:
+            return
         self.state.seconds = started = self.budget.spent
         # The optimizer's moments are two thirds of the file, and of little use to a finished run.
         optimizer = None if self.state.finished_budget else self.trainer.optimizers[0]

@@ -2,12 +2,11 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import cv2
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import coo_matrix
-from scipy.sparse.csgraph import connected_components
 
 from offizin.detector.lines.print_mask import LETTER, PrintMask, kernel, letters
 from offizin.page import Box, Image
@@ -46,6 +45,8 @@ def find_gutters(mask: PrintMask, width: float, height: float) -> Image:
 
 
 def find_pieces(ink: Image, barriers: Image) -> list[Piece]:
+    from scipy.sparse import coo_matrix  # slow to import, and most models find lines themselves
+
     ridges = _ridges(ink, barriers)
     if not ridges.any():
         return []
@@ -89,8 +90,11 @@ def _ridges(ink: Image, barriers: Image) -> Image:
     return ridges
 
 
-def _groups_of_large_type(crossings: "coo_matrix") -> NDArray[np.int32]:
+def _groups_of_large_type(crossings: Any) -> NDArray[np.int32]:
     """A heading has several ridges, one above another. They run through the same letters."""
+    from scipy.sparse import coo_matrix
+    from scipy.sparse.csgraph import connected_components
+
     is_crossed = (crossings > 0).astype(float)
     shared = (crossings.T @ is_crossed).tocoo()
     total = np.asarray(crossings.sum(axis=0)).ravel()

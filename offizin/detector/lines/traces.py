@@ -5,10 +5,10 @@ from functools import cached_property
 
 import cv2
 import numpy as np
-from scipy.special import expit
 
-from offizin.detector.maps import CELL, END_INSET, Map, heights_at
+from offizin.detector.maps import CELL, END_INSET, Map, heights_at, sigmoid
 from offizin.detector.segments import components
+from offizin.detector.spines import Spine
 from offizin.detector.view import Floats, as_polygon
 from offizin.page import Box, Line
 
@@ -40,19 +40,27 @@ class Trace:
     def opens(self) -> float:
         """How likely this is a region's first line. The line's beginning shows it best."""
         start = self.cells[: int(3 * self.size), 5]
-        return float(expit(start.mean() + self.cells[:, 5].mean()))
+        return float(sigmoid(start.mean() + self.cells[:, 5].mean()))
 
     @cached_property
-    def spine(self) -> Floats:
+    def spine(self) -> Spine:
+        """With a margin of paper."""
+        spine = self.ink_spine.copy()
+        spine[[0, -1], 0] += np.array([-1, 1]) * _END_MARGIN * self.size
+        spine[:, [1, 3]] += np.array([-1, 1]) * _MARGIN * self.size
+        return spine
+
+    @cached_property
+    def ink_spine(self) -> Spine:
         xs, top, base, bottom, certainty, _ = self.cells.T
         bends = int(len(xs) * CELL / self.size / _HEIGHTS_PER_BEND)
-        reach = CELL / 2 + END_INSET + _END_MARGIN * self.size
+        reach = CELL / 2 + END_INSET
         places = np.linspace(xs[0] - reach, xs[-1] + reach, min(max(bends, 1), _MOST_BENDS) + 1)
         middle, half = (xs[0] + xs[-1]) / 2, np.ptp(xs) / 2 + 1
         degree = min(bends, 3) if bends else int(len(xs) * CELL > 4 * self.size)
         course = np.polyfit((xs - middle) / half, base, degree, w=certainty)
         feet = np.polyval(course, (places - middle) / half)
-        up, down = np.percentile([base - top, bottom - base], 70, axis=1) + _MARGIN * self.size
+        up, down = np.percentile([base - top, bottom - base], 70, axis=1)
         return np.column_stack([places, feet - max(up, 1), feet, feet + max(down, 0)]).astype(np.float32)
 
     @cached_property
@@ -90,7 +98,7 @@ def find_traces(maps: Floats) -> list[Trace]:
 
 
 def _trace(maps: Floats, rows: np.ndarray, columns: np.ndarray) -> Trace:
-    certainty = expit(maps[Map.CORE, rows, columns])
+    certainty = sigmoid(maps[Map.CORE, rows, columns])
     places = columns - columns.min()
     total = np.bincount(places, certainty)
     values = (*heights_at(maps, rows, columns), maps[Map.OPENS_REGION, rows, columns])

@@ -90,7 +90,9 @@ class UNet(Network):
     def _page_loss(self, logits: Tensor, target: Target) -> Tensor:
         if target.get("is_coarse"):
             return 0 * logits.sum()
-        painted = paint_owners([points / CELL for points in outlines_of(target)], *logits.shape[1:])
+        painted = paint_owners(
+            [points / np.float32(CELL) for points in outlines_of(target)], *logits.shape[1:]
+        )
         owners = torch.from_numpy(painted - BACKGROUND).to(logits.device).long().flatten()
         allowed = torch.block_diag(logits.new_ones(1, 1), target["classes"].to(logits))
         shares = logits.flatten(1).T.softmax(dim=1)
@@ -113,7 +115,7 @@ class UNet(Network):
         # A speck of one class in a region of another is sure of itself, too.
         scores = means.max(axis=1) * [1 - np.exp(-len(rows) / (3 * _LEAST_CELLS)) for rows, _ in parts]
         order = np.argsort(-scores)
-        outlines = [outline_of(*parts[index], rim=1) * CELL for index in order]
+        outlines = [outline_of(*parts[index], 1) * CELL for index in order]
         boxes = np.array([(*points.min(axis=0), *points.max(axis=0)) for points in outlines]).reshape(-1, 4)
         classes = (means / means.sum(axis=1, keepdims=True))[order]
         findings = Findings(*(torch.from_numpy(part).float() for part in (boxes, scores[order], classes)))

@@ -61,19 +61,23 @@ def read_page(
     file = StoredFile.of(path)
     with reported(file.path, notes) as notes:
         root = parse_xml(file, notes)
-        element = root.find("{*}Page")
-        if element is None or local_name(root) != "PcGts":
-            raise InputError(f"{file}: this is not PAGE-XML with a Page. Give a PAGE file, or convert it.")
         if not lines:
             etree.strip_elements(root, "{*}TextLine", "{*}TextEquiv")
         if region_text:
-            _remove_lines_of_transcribed_regions(element)
-        _note_unread_elements(root, notes)
-        width, height = (round(parse_number(element.get(key)) or 0) for key in ("imageWidth", "imageHeight"))
-        regions = _read_regions(element, notes)
-        _apply_reading_order(regions, element.find("{*}ReadingOrder"), notes)
-        page = Page(width, height, element.get("imageFilename", ""), regions, _read_metadata(root, notes))
-        return coordinates.complete_size(page, notes)
+            _remove_lines_of_transcribed_regions(root)
+        return page_in(root, file, notes)
+
+
+def page_in(root: Element, source: object, notes: Notes) -> Page:
+    element = root.find("{*}Page")
+    if element is None or local_name(root) != "PcGts":
+        raise InputError(f"{source}: this is not PAGE-XML with a Page. Give a PAGE file, or convert it.")
+    _note_unread_elements(root, notes)
+    width, height = (round(parse_number(element.get(key)) or 0) for key in ("imageWidth", "imageHeight"))
+    regions = _read_regions(element, notes)
+    _apply_reading_order(regions, element.find("{*}ReadingOrder"), notes)
+    page = Page(width, height, element.get("imageFilename", ""), regions, _read_metadata(root, notes))
+    return coordinates.complete_size(page, notes)
 
 
 def _remove_lines_of_transcribed_regions(page: Element) -> None:

@@ -1,0 +1,177 @@
+"""`offizin adapt`: fine-tune both models on corrected pages, and keep what got better."""
+
+import logging
+import shutil
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from offizin import files
+from offizin.detector.description import model_path, read_description
+from offizin.errors import InputError, OffizinError
+from offizin.pipeline.adapt import folder, judging
+from offizin.pipeline.adapt.corrections import Correction, Split, find_corrections, write_split
+from offizin.pipeline.adapt.folder import Adapted, Part
+from offizin.pipeline.adapt.training import DETECTOR, RECOGNIZER, WITH_FONT, Run, train
+from offizin.pipeline.model_parts import model_part
+from offizin.pipeline.page_reader import LayoutReader
+from offizin.progress import progress_bar
+from offizin.recognizer import load_recognizer, storage
+from offizin.tools.lualatex import lualatex_version
+from offizin.training.budget import Budget
+from offizin.training.devices import choose_device
+from offizin.training.model_folder import model_identity
+from offizin.workers import available_cores, run_jobs
+
+log = logging.getLogger(__name__)
+
+_TRAINING_SHARE = 0.9
+_SECONDS_TO_FINISH, _SECONDS_TO_JUDGE_A_LINE = 20, 0.04
+_LEAST_MINUTES = 0.1
+
+
+def adapt(
+    corrected: Path | str,
+    out: Path | str,
+    *,
+    minutes: float = 20,
+    from_model: Path | str | None = None,
+    detector: Path | str | None = None,
+    ocr: Path | str | None = None,
+    font: bool = True,
+    seed: int = 0,
+    device: str = "auto",
+) -> Adapted:
+    """Write a folder for `read(model=out)`. A killed run is continued. See docs/adapting.md.
+
+    It starts from `detector` and `ocr`, or else from the parts of `from_model`, or from the shipped models.
+    """
+    clock, out = Budget(minutes), Path(out)
+    from_model = None if str(from_model) == "default" else from_model
+    old = {
+        DETECTOR: model_path(model_part(detector, from_model, DETECTOR)),
+        RECOGNIZER: storage.find_source(model_part(ocr, from_model, RECOGNIZER)),
+    }
+    read_description(old[DETECTOR])
+    choose_device(device)
+    lualatex_version()
+    corrections = find_corrections(Path(corrected))
+    starts = [model_identity(old[DETECTOR]), load_recognizer(old[RECOGNIZER]).identity]
+    record = folder.claim(
+        out, {"pages": _digest(corrections), "from": starts, "font": font, "seed": seed}, minutes
+    )
+    if record.is_finished:
+        log.info("%s: this run is finished.", out)
+        return record
+
+    work, lines = out / folder.WORK, sum(len(found.lines) for found in corrections)
+    split = write_split(corrections, work)
+    seconds = (
+        clock.seconds - clock.spent - _SECONDS_TO_FINISH - _SECONDS_TO_JUDGE_A_LINE * lines
+    ) * _TRAINING_SHARE
+    log.info("Training on %d lines of %d pages, for at most %g minutes.", lines, len(corrections), minutes)
+    engine = "tesseract" if folder.is_tesseracts(old[RECOGNIZER]) else "lstm"
+    runs = [
+        Run(
+            name,
+            work,
+            split,
+            old.get(name, old[RECOGNIZER]),
+            max(share * seconds / 60, _LEAST_MINUTES),
+            record.minutes,
+            seed,
+            device,
+            engine,
+        )
+        for name, share in _shares_of_time(split.layout is not None, font).items()
+    ]
+    trained = _train_all(runs)
+
+    recognizer = _choose_recognizer(record, split, old[RECOGNIZER], trained, device)
+    best_detector = _choose_detector(record, split, old[DETECTOR], trained, recognizer, device)
+    _write_models(out, best_detector, recognizer, split, device)
+    for path in (work / "font").glob("*"):
+        files.write_bytes(out / "font" / path.name, path.read_bytes())
+    record.is_finished = True
+    record.save(out)
+    shutil.rmtree(work)
+    return record
+
+
+def _digest(corrections: Sequence[Correction]) -> str:
+    return files.digest(
+        repr([(found.item.stem, found.page.regions, found.has_layout) for found in corrections]).encode()
+    )
+
+
+def _shares_of_time(has_layout: bool, font: bool) -> dict[str, float]:
+    """The two recognisers get the same time, so that the font alone makes the difference."""
+    cores, recognizers = available_cores(), [RECOGNIZER, WITH_FONT] if font else [RECOGNIZER]
+    if cores == 1:
+        names = [DETECTOR, *recognizers] if has_layout else recognizers
+        return dict.fromkeys(names, 1 / len(names))
+    in_turn = has_layout and cores == 2
+    return ({DETECTOR: 1.0} if has_layout else {}) | dict.fromkeys(
+        recognizers, 1 / len(recognizers) if in_turn else 1
+    )
+
+
+def _train_all(runs: Sequence[Run]) -> dict[str, Path]:
+    trained = {}
+    with progress_bar("Models", len(runs)) as advance:
+        for run, error in run_jobs(train, runs):
+            if isinstance(error, InputError) and run.name == WITH_FONT:
+                log.info("No font could be learnt: %s", str(error).partition(": ")[2])
+            elif isinstance(error, OffizinError):
+                raise error
+            else:
+                trained[run.name] = run.folder
+            advance(1)
+    return trained
+
+
+def _choose_recognizer(
+    record: Adapted, split: Split, old: Path, trained: Mapping[str, Path], device: str
+) -> Path:
+    models = {"old": old} | {name: trained[name] for name in (RECOGNIZER, WITH_FONT) if name in trained}
+    rates = {
+        name: judging.line_cer(judging.read_held_lines(split.held_text, model, device))
+        for name, model in models.items()
+    }
+    best, before = min(rates, key=rates.__getitem__), rates.pop("old")
+    remark = ""
+    if WITH_FONT in rates:
+        remark = (
+            f"{rates[WITH_FONT]:.2%} with lines in the volume's own font, {rates[RECOGNIZER]:.2%} without."
+        )
+    record.recognizer = Part(
+        before={"CER": before}, after={"CER": min(rates.values())}, is_new=best != "old", remark=remark
+    )
+    record.uses_own_font = best == WITH_FONT
+    return models[best]
+
+
+def _choose_detector(
+    record: Adapted, split: Split, old: Path, trained: Mapping[str, Path], recognizer: Path, device: str
+) -> Path:
+    if split.held_layout is None:
+        record.detector = Part(remark="To train it, check the layout of two pages or more.")
+        return old
+    before, after = (
+        judging.score_layout(split.held_layout, model, recognizer, device)
+        for model in (old, trained[DETECTOR])
+    )
+    record.detector = Part(before=before.figures(), after=after.figures(), is_new=after.beats(before))
+    return trained[DETECTOR] if record.detector.is_new else old
+
+
+def _write_models(out: Path, detector: Path, recognizer: Path, split: Split, device: str) -> None:
+    folder.copy_model(detector, out / DETECTOR)
+    folder.copy_model(recognizer, out / RECOGNIZER)
+    folder.export_traineddata(recognizer, out / folder.TRAINEDDATA)
+    models = LayoutReader(str(out / DETECTOR), str(out / RECOGNIZER), None, device).identities
+    if calibration := judging.fit_calibration(
+        judging.read_held_lines(split.held_text, recognizer, device), models
+    ):
+        calibration.save(out / folder.CALIBRATION)
+    else:
+        log.info("Too few held-back lines have errors to refit the quality estimate.")

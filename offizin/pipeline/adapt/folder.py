@@ -1,0 +1,91 @@
+"""An adapted model's folder: `detector/`, `recognizer/`, a traineddata, a calibration and `adapt.json`."""
+
+import json
+import shutil
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel, ValidationError
+
+from offizin import files
+from offizin.errors import InputError
+from offizin.formats.text_files import read_json
+from offizin.ocr_finetune.export import write_traineddata
+from offizin.recognizer import storage
+from offizin.recognizer.networks import TesseractShape
+from offizin.training.model_folder import DESCRIPTION_FILE, WEIGHTS_FILE
+from offizin.version import VERSION
+
+RECORD, CALIBRATION, TRAINEDDATA, WORK = "adapt.json", "calibration.json", "offizin.traineddata", ".work"
+_VERSION = 1
+
+
+class Part(BaseModel):
+    """What became of the detector or the recogniser. The errors are those on held-back data."""
+
+    before: dict[str, float] = {}
+    after: dict[str, float] = {}
+    is_new: bool = False
+    remark: str = ""
+
+
+class Adapted(BaseModel):
+    version: int = _VERSION
+    written_by: str = f"offizin {VERSION}"
+    settings: dict[str, Any]
+    """What must be the same for a run to be continued."""
+    minutes: float
+    """Of the first sitting, which settles how much data is generated."""
+    is_finished: bool = False
+    detector: Part = Part()
+    recognizer: Part = Part()
+    uses_own_font: bool = False
+
+    def save(self, out: Path) -> None:
+        files.write_text(out / RECORD, json.dumps(self.model_dump(), indent=2, ensure_ascii=False) + "\n")
+
+
+def claim(out: Path, settings: Mapping[str, Any], minutes: float) -> Adapted:
+    """The record of the run in `out`, or of a new one."""
+    fix = "Choose another --out, or delete the folder."
+    if out.exists() and not out.is_dir():
+        raise InputError(f"{out}: is a file. Give --out a folder.")
+    if not (out / RECORD).exists():
+        if any((out / name).exists() for name in ("detector", "recognizer", TRAINEDDATA, CALIBRATION, WORK)):
+            raise InputError(f"{out}: already holds a model. {fix}")
+        (record := Adapted(settings=dict(settings), minutes=minutes)).save(out)
+        return record
+    try:
+        record = Adapted.model_validate(read_json(out / RECORD))
+    except ValidationError:
+        raise InputError(f"{out / RECORD}: is damaged. {fix}") from None
+    if record.version != _VERSION:
+        raise InputError(
+            f"{out / RECORD}: has format version {record.version}, not {_VERSION}. Update Offizin."
+        )
+    if changed := [key for key in settings if record.settings.get(key) != settings[key]]:
+        raise InputError(f"{out}: holds a run with other settings ({', '.join(changed)}). {fix}")
+    return record
+
+
+def copy_model(source: Path, target: Path) -> None:
+    """Without its checkpoint."""
+    shutil.rmtree(target, ignore_errors=True)
+    if source.is_file():
+        files.write_bytes(target / TRAINEDDATA, source.read_bytes())
+    for name in (WEIGHTS_FILE, DESCRIPTION_FILE) if source.is_dir() else ():
+        for path in source.rglob(name):
+            files.write_bytes(target / path.relative_to(source), path.read_bytes())
+
+
+def export_traineddata(recognizer: Path, path: Path) -> None:
+    """A CNN-LSTM has none, because Tesseract cannot run it. Of a vote, it is the first voter."""
+    if recognizer.is_file():
+        files.write_bytes(path, recognizer.read_bytes())
+    elif is_tesseracts(recognizer):
+        write_traineddata(path, storage.load_line_models(recognizer)[0])
+
+
+def is_tesseracts(recognizer: Path) -> bool:
+    return isinstance(storage.load_line_models(recognizer)[0].network.shape, TesseractShape)
