@@ -75,7 +75,7 @@ def _connect(address: str) -> Any:
             "--cluster needs Dask. In Offizin's folder, run: pip install '.[cluster]'"
         ) from None
     try:
-        return Client(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
+        return Client(address, timeout=_SECONDS_TO_CONNECT)
     except (OSError, ValueError) as error:
         raise InputError(
             f"--cluster {address}: no Dask scheduler answers there ({error}). "

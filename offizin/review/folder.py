@@ -57,7 +57,7 @@ class Folder:
         self._pages = self._list()
         if not self._pages:
             log.warning("%s: holds no PAGE files yet. `offizin read` writes them.", root)
-        elif not scans and not any(map(self._own_scan, list(self._pages.values())[:20])):
+        elif not scans and not any(is_image_name(file.path) for file in iter_files(self._root)):
             log.warning("%s: holds no scans. Name them with --images, as you named them to `read`.", root)
 
     def summaries(self) -> list[Summary]:
@@ -119,7 +119,7 @@ class Folder:
             for file in iter_files(self._root)
             if file.path.suffix.lower() == ".xml"
             and self._is_inside(file.path)
-            and root_name(file) in ("PcGts", None)  # a damaged file is listed, with its fault
+            and root_name(file) in ("pcgts", None)  # a damaged file is listed, with its fault
         }
 
     def _path(self, name: str) -> Path:

@@ -34,10 +34,10 @@ class Ranks:
         if place.index is not None and self.count > 1:
             raise InputError(f"--device {self.device} is one GPU. Give cuda, and set CUDA_VISIBLE_DEVICES.")
         if place.type == "cuda" and self.devices > torch.cuda.device_count():
-            raise InputError(f"--devices is {self.devices}, but PyTorch finds fewer GPUs. Lower it.")
+            raise InputError(f"--devices is {self.devices}, but there are fewer GPUs. Lower it.")
         if self.nodes > 1 and not ("MASTER_ADDR" in os.environ and 0 <= self.node < self.nodes):
             raise InputError(
-                f"--nodes is {self.nodes}. Start the command once on each, with MASTER_ADDR naming the first, "
+                f"--nodes is {self.nodes}. Start the command on each, with MASTER_ADDR naming the first, "
                 "and with NODE_RANK from 0 unless Slurm starts it."
             )
 

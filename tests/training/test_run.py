@@ -163,3 +163,32 @@ def test_senseless_minutes_are_refused(minutes):
 
 def test_a_long_run_is_warm_after_a_hundred_steps():
     assert rate_factor(100, 0.001) == pytest.approx(1, abs=0.001)
+
+
+def test_two_processes_learn_one_network_from_different_batches(tmp_path):
+    class Sharing(Task):
+        """The mean of the two processes' targets is 2."""
+
+        network = torch.nn.Linear(1, 1, bias=False)
+
+        def batches(self, rng):
+            (tmp_path / f"drew-{rng.integers(10**9)}").touch()
+            while True:
+                yield torch.ones(1, 1)
+
+        def loss(self, batch):
+            return (self.network(batch) - 1 - 2 * torch.distributed.get_rank()).square().mean()
+
+        def optimizer(self):
+            return torch.optim.SGD(self.network.parameters(), 0.3)
+
+        def validate(self):
+            return None
+
+        def save(self, folder):
+            save_model(folder, "toy", 1, {}, self.network)
+
+    state = run_training(Sharing(), tmp_path / "out", Budget(steps=40), {}, device="cpu", devices=2)
+    assert state.step == 40
+    assert read_weights(tmp_path / "out")["weight"].item() == pytest.approx(2, abs=0.01)
+    assert len(list(tmp_path.glob("drew-*"))) == 2

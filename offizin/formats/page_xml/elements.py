@@ -39,7 +39,7 @@ def with_unique_ids(root: Element) -> dict[str, Element]:
 
 
 def new(parent: Element, name: str, **attributes: str) -> Element:
-    element = etree.Element(etree.QName(etree.QName(parent).namespace, name), attributes)
+    element = etree.Element(etree.QName(etree.QName(parent).namespace, name).text, attributes)
     insert(parent, element)
     return element
 
@@ -94,7 +94,7 @@ def set_outline(element: Element, outline: Polygon) -> None:
 def set_label(element: Element, label: RegionClass) -> None:
     name = ELEMENT_OF_KIND[label.kind]
     if name != local_name(element).replace("TableCell", "TextRegion"):
-        element.tag = etree.QName(etree.QName(element).namespace, name)
+        element.tag = etree.QName(etree.QName(element).namespace, name).text
         for attribute in set(element.attrib) - set(_OF_EVERY_REGION):
             del element.attrib[attribute]
         element[:] = [child for child in element if local_name(child) not in _AFTER_LINES]

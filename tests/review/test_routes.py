@@ -1,0 +1,166 @@
+import shutil
+
+import pytest
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
+from lxml import etree
+
+from offizin.formats.page_xml import read_page
+from offizin.formats.page_xml.checked import checked_parts
+from offizin.pipeline.reading import read
+
+SQUARE = [[10, 10], [90, 10], [90, 40], [10, 40]]
+TABLE = {"name": "table", "kind": "table", "page_type": None}
+
+
+def opened(client, name="poor"):
+    return client.get("/api/page", params={"name": name}).json()
+
+
+def save(client, page, name="poor"):
+    return client.put("/api/page", params={"name": name}, json=page)
+
+
+def essence(page):
+    return [
+        (
+            r["id"],
+            r["parent"],
+            r["label"],
+            r["polygon"],
+            [(n["id"], n["text"], n["checked"]) for n in r["lines"]],
+        )
+        for r in page["regions"]
+    ]
+
+
+def test_pages_are_listed_worst_first_and_a_damaged_one_is_named(folder, connect):
+    (folder / "cut.xml").write_bytes((folder / "good.xml").read_bytes()[:900])
+    pages = connect(folder).get("/api/pages").json()
+    assert [page["name"] for page in pages] == ["poor", "good", "cut"]
+    assert "cut.xml: the XML is broken" in pages[2]["problem"]
+
+
+def test_saving_marks_what_was_checked_and_keeps_the_previous_version(folder, connect):
+    client, before = connect(folder), (folder / "poor.xml").read_bytes()
+    page = opened(client)
+    page["regions"][1]["lines"][0] |= {"text": "Es iſt <einmal> & \x07", "checked": True}
+    assert save(client, page).status_code == 200
+
+    assert "Es iſt <einmal> & \ufffd\n" in (folder / "poor.txt").read_text("utf-8")
+    assert checked_parts(folder / "poor.xml").line_ids == {page["regions"][1]["lines"][0]["id"]}
+    assert [path.read_bytes() for path in (folder / ".history").glob("*.xml")] == [before]
+    assert [len(line.words) for line in read_page(folder / "poor.xml").lines()] == [2, 0, 2, 3, 1]
+
+
+def test_a_save_over_a_changed_file_is_refused_and_kept(folder, connect):
+    client = connect(folder)
+    page = opened(client)
+    theirs = (folder / "poor.xml").read_text("utf-8").replace("Wien", "Prag")
+    (folder / "poor.xml").write_text(theirs, "utf-8")
+    page["regions"][0]["lines"][0]["text"] = "Mein Kapitel"
+
+    answer = save(client, page)
+    (kept,) = (folder / ".history").iterdir()
+    assert answer.status_code == 409
+    assert kept.name in answer.json()["error"]
+    assert read_page(kept).text.startswith("Mein Kapitel")
+    assert (folder / "poor.xml").read_text("utf-8") == theirs
+
+    assert save(client, page | {"overwrite": True}).status_code == 200
+    assert theirs in [path.read_text("utf-8") for path in (folder / ".history").iterdir()]
+
+
+def test_read_never_overwrites_a_reviewed_page(folder, connect):
+    client = connect(folder)
+    save(client, opened(client))
+    saved = (folder / "poor.xml").read_bytes()
+    outcome = read(folder / "poor.png", folder, overwrite=True, formats="alto")
+    assert (outcome.kept, outcome.failures) == (1, [])
+    assert (folder / "poor.xml").read_bytes() == saved
+    assert "Hofrath" in (folder / "poor.alto.xml").read_text("utf-8")
+
+
+@settings(suppress_health_check=[HealthCheck.function_scoped_fixture], max_examples=25)
+@given(data=st.data())
+def test_any_edit_is_read_back_as_it_was_sent(folder, connect, data):
+    client = connect(folder)
+    page = opened(client)
+    lines = data.draw(st.permutations([line for region in page["regions"] for line in region["lines"]]))
+    name = f"n{len(list(folder.glob('.history/*')))}"
+    lines = [*lines[1:], {"id": f"{name}l", "polygon": SQUARE, "text": "neu", "checked": True}]
+    new = {"id": name, "label": page["regions"][0]["label"], "polygon": SQUARE}
+    page["regions"] = data.draw(st.permutations([*page["regions"], new]))[:3]
+    for place, region in enumerate(page["regions"]):
+        region["parent"] = page["regions"][place - 1]["id"] if place and data.draw(st.booleans()) else None
+        region["label"] = data.draw(st.sampled_from([TABLE, *page["classes"]]))
+        region["lines"] = lines[place::3]
+    assert save(client, page).status_code == 200
+    assert essence(opened(client)) == essence(page)
+
+
+def test_what_other_tools_wrote_stays_and_valid_files_stay_valid(shared_data, tmp_path, connect):
+    folder = shutil.copytree(shared_data / "formats/page", tmp_path / "page")
+    schemas = [etree.XMLSchema(etree.parse(path)) for path in (shared_data / "formats/xsd").glob("page*.xsd")]
+    client = connect(folder)
+
+    for path in folder.glob("*.xml"):
+        before, page = etree.parse(path), opened(client, path.stem)
+        assert save(client, page, path.stem).status_code == 200
+        assert [element.tag for element in etree.parse(path).iter()] == [e.tag for e in before.iter()]
+
+        page = opened(client, path.stem)
+        last = next(region for region in reversed(page["regions"]) if not region["parent"])
+        page["regions"][0]["label"] = TABLE
+        page["regions"].insert(0, last | {"id": "new", "polygon": SQUARE, "lines": []})
+        for region in page["regions"][:4]:
+            for line in region["lines"][:1]:
+                line["text"] = "ſo"
+        del page["regions"][-1]
+        assert save(client, page, path.stem).status_code == 200
+        assert essence(opened(client, path.stem)) == essence(page)
+        assert all(schema.validate(etree.parse(path)) for schema in schemas if schema.validate(before))
+
+
+@pytest.mark.parametrize(
+    ("headers", "status"),
+    [
+        ({"Authorization": ""}, 401),
+        ({"Authorization": "Bearer wrong"}, 401),
+        ({"Host": "other.invalid:8000"}, 403),
+        ({"Host": "localhost.other.invalid"}, 403),
+        ({"Origin": "http://127.0.0.1:9000"}, 403),
+        ({"Origin": "null"}, 403),
+        ({"Origin": "http://127.0.0.1:8000"}, 200),
+    ],
+)
+def test_token_host_and_origin_are_checked_on_every_route(folder, connect, headers, status):
+    client = connect(folder)
+    for route in ("/", "/main.js", "/api/pages", "/api/scan?name=good"):
+        assert client.get(route, headers=headers).status_code == status
+
+
+def test_nothing_outside_the_folder_is_served(folder, connect, tmp_path):
+    for suffix in (".xml", ".png"):
+        shutil.move(folder / f"good{suffix}", tmp_path / f"outside{suffix}")
+        (folder / f"link{suffix}").symlink_to(tmp_path / f"outside{suffix}")
+    (folder / "names.xml").write_text((folder / "poor.xml").read_text().replace("poor.png", "../outside.png"))
+    client = connect(folder)
+    for name in ("../outside", str(tmp_path / "outside"), "link"):
+        assert client.get("/api/page", params={"name": name}).status_code == 404
+    assert client.get("/api/scan", params={"name": "names"}).status_code == 404
+
+
+def test_a_scan_from_elsewhere_is_copied_beside_its_page(folder, connect, tmp_path):
+    scan = shutil.move(folder / "poor.png", tmp_path / "poor.png")
+    assert "--images" in connect(folder).get("/api/scan?name=poor").json()["error"]
+    assert connect(folder, images=[scan]).get("/api/scan?name=poor").headers["content-type"] == "image/jpeg"
+    assert (folder / "poor.png").read_bytes() == scan.read_bytes()
+
+
+def test_a_posted_image_is_read(folder, connect):
+    client, image = connect(folder), (folder / "good.png").read_bytes()
+    assert "Kapitel" in client.post("/api/predict", content=image).json()["text"]
+    assert b"<PcGts" in client.post("/api/predict?format=page", content=image).content
+    assert client.post("/api/predict", content=b"no image").status_code == 400
+    assert client.post("/api/predict?format=crops", content=image).status_code == 400
