@@ -1,4 +1,4 @@
-"""Train each compact architecture from ImageNet for the same time, and score it on unseen pages.
+"""Train each compact architecture from ImageNet for the same CPU time, and score it on unseen pages.
 
 python benchmarks/architectures.py TRAIN... --test PAGES --work FOLDER [--minutes 4] [--only A,B]
 """
@@ -8,12 +8,14 @@ import logging
 import time
 from dataclasses import replace
 from pathlib import Path
+from types import SimpleNamespace
 
 from offizin.detector import load_detector, train_detector
 from offizin.detector.presets import PRESETS
 from offizin.evaluation.layout_evaluation import evaluate_layout
 from offizin.formats.datasets import open_pages
 from offizin.formats.page_xml import write_page
+from offizin.training import budget
 
 RUNS = [*(arch for arch, preset in PRESETS if preset == "compact"), "dhsegment:focal"]
 
@@ -39,6 +41,9 @@ if __name__ == "__main__":
     parser.add_argument("--minutes", type=float, default=4)
     parser.add_argument("--only", default=",".join(RUNS))
     options = parser.parse_args()
+    budget.time = SimpleNamespace(
+        monotonic=time.process_time
+    )  # other work on the machine then does not count
     logging.basicConfig(format="%(message)s")
     logging.getLogger("offizin.training").setLevel(logging.INFO)
     print("| Network | AP50 | Region F1 | Typed | Line F1 | Text pixels | Rule pixels | CPU s a page |")

@@ -11,7 +11,9 @@ from numpy.typing import NDArray
 from offizin.detector.description import Description, model_path, read_description
 from offizin.detector.likely import likely_regions
 from offizin.detector.lines import add_lines
+from offizin.detector.lines.display_type import with_display_type
 from offizin.detector.lines.placing import place_lines
+from offizin.detector.lines.traces import find_traces
 from offizin.detector.maps import CELL
 from offizin.detector.marks import with_marks
 from offizin.detector.networks import build_network
@@ -46,11 +48,18 @@ class Detector:
         view = make_view(image, self.description.settings.scale)
         regions, maps = look_at(self.network, self.description, view.image, self.precision)
         if maps is not None:
-            return _on_scan(place_lines(maps, view.image, likely_regions(regions)), view, image)
+            traces = with_display_type(find_traces(maps), view.image, self.draw_maps)
+            return _on_scan(place_lines(traces, maps, view.image, likely_regions(regions)), view, image)
         regions = likely_regions(_on_scan(regions, view, image))
         return order_regions(
             add_lines(with_inverted_text_turned(image, regions), regions), *image.shape[::-1]
         )
+
+    def draw_maps(self, view: Image) -> Floats:
+        maps = look_at(self.network, self.description, view, self.precision)[1]
+        if maps is None:
+            raise ValueError("This detector finds no lines.")
+        return maps
 
 
 def _on_scan(regions: Sequence[Region], view: View, scan: Image) -> list[Region]:

@@ -15,6 +15,7 @@ _LEAST_RULE_CELLS, _WIDEST_BREAK = 12, 7
 _CELLS_PER_CORNER = 40
 _LEAST_PICTURE_CELLS = 150
 _LEAST_CERTAINTY = 0.6
+_RIM = 0.06
 
 
 def with_marks(regions: Sequence[Region], maps: Floats, classes: Sequence[RegionClass]) -> list[Region]:
@@ -49,7 +50,14 @@ def _marks(maps: Floats) -> Iterator[tuple[Floats, float, Sequence[Kind], str]]:
         yield outline[::-1, ::-1], certainty, [Kind.SEPARATOR], "vertical"
     shares = cv2.blur(sigmoid(maps[Map.PICTURE]), (5, 5))
     for rows, columns in components(shares > _PICTURE_LEVEL, _LEAST_PICTURE_CELLS):
-        yield outline_of(rows, columns) * CELL, float(shares[rows, columns].mean()), PICTURES, ""
+        if not _is_scanner_bed(rows, columns, *shares.shape):
+            yield outline_of(rows, columns) * CELL, float(shares[rows, columns].mean()), PICTURES, ""
+
+
+def _is_scanner_bed(rows: np.ndarray, columns: np.ndarray, height: int, width: int) -> bool:
+    """Whether the cells lie wholly in the rim of the page."""
+    rim = _RIM * min(height, width)
+    return bool(min(rows.max(), columns.max(), height - rows.min(), width - columns.min()) < rim)
 
 
 def _level_rules(shares: Floats) -> Iterator[tuple[Floats, float]]:

@@ -44,7 +44,7 @@ def order_regions(regions: Sequence[Region], width: int, height: int) -> list[Re
     text they stand beside. Children are ordered too, a table's row by row. Regions without outline come last.
     """
     skew = _skew(regions)
-    items = [_straightened(region, skew) for region in regions if region.polygon]
+    items = _with_whole_rules([_straightened(region, skew) for region in regions if region.polygon])
     uprights = [item for item in items if item.is_rule and item.box.height > item.box.width]
     initials = [item for item in items if item.role == "drop-capital"]
     body = _without(items, uprights + initials)
@@ -93,6 +93,21 @@ def _straightened(region: Region, skew: float) -> _Item:
     return _Item(
         region, Box.around((x * cosine + y * sine, y * cosine - x * sine) for x, y in region.polygon)
     )
+
+
+def _with_whole_rules(items: Sequence[_Item]) -> list[_Item]:
+    """The rule above a feuilleton is often set column by column. Its parts count as one across the page."""
+    rules = [item for item in items if item.is_rule and item.box.width > item.box.height]
+    width = Box.hull(item.box for item in items if not item.is_rule).width
+    widened = {}
+    for rule in rules:
+        level = [
+            other.box for other in rules if abs(other.box.centre[1] - rule.box.centre[1]) < 0.006 * width
+        ]
+        hull = Box.hull(level)
+        if hull.width > 0.85 * width and sum(box.width for box in level) > 0.65 * width:
+            widened[rule] = replace(rule, box=rule.box._replace(left=hull.left, right=hull.right))
+    return [widened.get(item, item) for item in items]
 
 
 def _without(items: Iterable[_Item], others: Iterable[_Item]) -> list[_Item]:

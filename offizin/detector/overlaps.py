@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 from offizin.page import Box, Kind, Region
 
 MERGING_IOU = 0.3
+ASIDES = ("drop-capital", "catch-word", "signature-mark", "marginalia")
+"""PAGE types that may stand within a paragraph's box."""
 _NESTED_SHARE = 0.6
 _GRAZING_SHARE = 0.25
 _LEAST_PIECE_HEIGHT = 10
@@ -60,8 +62,8 @@ def _layer(region: Region, containers: Collection[str]) -> str:
     """Regions of different layers may lie on each other."""
     if region.label.name in containers:
         return "container"
-    if region.label.page_type == "drop-capital":
-        return "initial"
+    if region.label.page_type in ASIDES:
+        return "aside"
     return (
         "print"
         if region.label.kind is Kind.TEXT

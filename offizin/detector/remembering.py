@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from offizin.detector.detection import Detector, look_at
+from offizin.detector.detection import Detector
 from offizin.detector.lines.traces import find_traces
 from offizin.detector.samples import ZOOM, Sample
 from offizin.detector.spines import resampled, stacked
@@ -15,9 +15,7 @@ def with_found_lines(sample: Sample, teacher: Detector) -> Sample:
     """The lines that the model finds now stand in for the missing labels."""
     if len(sample.spines) or not any(outline.lacks_lines for outline in sample.outlines):
         return sample
-    _, maps = look_at(teacher.network, teacher.description, resized(sample.image(), 1 / ZOOM), "auto")
-    if maps is None:
-        return sample
+    maps = teacher.draw_maps(resized(sample.image(), 1 / ZOOM))
     spines = stacked([resampled(trace.ink_spine) * ZOOM for trace in find_traces(maps)])
     outlines = [replace(outline, lacks_lines=False) for outline in sample.outlines]
     return replace(sample, outlines=outlines, spines=spines, opens=np.full(len(spines), np.nan, np.float32))

@@ -10,11 +10,12 @@ from offizin.detector.lines.blocks import spans_columns
 from offizin.detector.lines.holders import UNCOVERED, Holders
 from offizin.detector.lines.traces import Trace
 from offizin.detector.maps import CELL
+from offizin.detector.overlaps import ASIDES
 from offizin.page import Image, Kind
 
 _NEIGHBOURHOOD = 7
 """Line heights above and below, in which other lines testify to a gutter."""
-_TRUSTED = 0.6
+_TRUSTED, _LIKELY_ASIDE = 0.6, 0.35
 _PAPER = 170
 
 
@@ -24,10 +25,17 @@ def part_at_gutters(traces: Sequence[Trace], holders: Holders, view: Image) -> l
     trusted = holders.boxes[
         [holders.confidence(i) >= _TRUSTED and not holders.is_container(i) for i in range(len(holders.boxes))]
     ]
+    asides = holders.boxes[
+        [
+            holders.role(i) in ASIDES and holders.confidence(i) >= _LIKELY_ASIDE
+            for i in range(len(holders.boxes))
+        ]
+    ]
     parted, waiting = [], list(traces)
     while waiting:
         trace = waiting.pop()
-        cut = _gutter(trace, boxes, trusted, view)
+        merit = np.maximum(_gutters(trace, boxes, trusted), _borders(trace, asides))
+        cut = _space(trace, merit, view)
         parts = [] if cut is None else trace.cut(cut)
         if len(parts) == 2:
             waiting += parts
@@ -36,10 +44,11 @@ def part_at_gutters(traces: Sequence[Trace], holders: Holders, view: Image) -> l
     return parted
 
 
-def _gutter(trace: Trace, lines: NDArray, regions: NDArray, view: Image) -> float | None:
+def _gutters(trace: Trace, lines: NDArray, regions: NDArray) -> NDArray:
+    """For each of the trace's cells, how much speaks for a gutter there."""
     box, size = trace.box, trace.size
     if box.width < 4 * size:
-        return None
+        return np.zeros(len(trace.cells))
     xs, middle = trace.cells[:, 0], box.centre[1]
     rise = (lines[:, 1] + lines[:, 3]) / 2 - middle
     near = (abs(rise) < _NEIGHBOURHOOD * size) & (abs(rise) > size / 2)
@@ -58,13 +67,30 @@ def _gutter(trace: Trace, lines: NDArray, regions: NDArray, view: Image) -> floa
         for start in beside[(beside[:, 0] > first[2] - 3) & (beside[:, 0] < first[2] + 3 * size), 0]:
             is_gutter |= (xs > first[2] - size / 2) & (xs < start + size / 2) & (crossing <= more)
     is_gutter &= (xs > box.left + size) & (xs < box.right - size)
-    if not is_gutter.any():
+    return is_gutter * (1 + fewer + more)
+
+
+def _borders(trace: Trace, asides: NDArray) -> NDArray:
+    """The same for the inner edge of a catchword or a note that the line begins or ends in."""
+    box, size, xs = trace.box, trace.size, trace.cells[:, 0]
+    merit = np.zeros(len(xs))
+    for left, _, right, _ in asides[(asides[:, 1] < box.centre[1]) & (box.centre[1] < asides[:, 3])]:
+        if left - size < box.left < right - size / 3 and box.right > right + 3 * size:
+            merit[abs(xs - right) < size / 2] = 1
+        elif left + size / 3 < box.right < right + size and box.left < left - 3 * size:
+            merit[abs(xs - left) < size / 2] = 1
+    return merit
+
+
+def _space(trace: Trace, merit: NDArray, view: Image) -> float | None:
+    """The best place with merit, if no ink stands there."""
+    if not merit.any():
         return None
-    cells = trace.cells[is_gutter]
+    cells, size = trace.cells[merit > 0], trace.size
     rows = np.linspace(cells[:, 1] + 0.2 * size, cells[:, 2], 6).astype(int).clip(0, len(view) - 1)
     columns = (cells[:, 0, None, None] + [[-1], [0]]).astype(int).clip(0, view.shape[1] - 1)
     paper = view[rows.T[:, None], columns].min(axis=(1, 2))
-    best = int(np.argmax(paper / 255 - cells[:, 4] + 0.1 * (fewer + more)[is_gutter]))
+    best = int(np.argmax(paper / 255 - cells[:, 4] + 0.1 * merit[merit > 0]))
     return float(cells[best, 0]) if paper[best] > _PAPER else None
 
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from offizin.detector.overlaps import ASIDES
 from offizin.page import Box, Kind, Region, RegionClass
 
 UNCOVERED = -1
@@ -23,6 +24,7 @@ class Holders:
         self._preference = np.array(
             [0.6 if r.children else 1 + 0.4 * (r.confidence or 0) for r in self.regions]
         )
+        self._preference += [0.4 * (region.label.page_type in ASIDES) for region in self.regions]
 
     def of(self, box: Box) -> int:
         if not self.regions:
@@ -34,6 +36,9 @@ class Holders:
 
     def confidence(self, index: int) -> float:
         return 0.0 if index == UNCOVERED else self.regions[index].confidence or 0.0
+
+    def role(self, index: int) -> str | None:
+        return (PARAGRAPH if index == UNCOVERED else self.regions[index].label).page_type
 
     def is_container(self, index: int) -> bool:
         return bool(self.regions[index].children) or self.regions[index].label.kind is not Kind.TEXT

@@ -10,13 +10,16 @@ import numpy as np
 
 from offizin.detector.lines.blocks import blocks, is_under, spans_columns
 from offizin.detector.lines.columns import join_rows, part_at_gutters
+from offizin.detector.lines.display_type import is_display_type
 from offizin.detector.lines.holders import PARAGRAPH, UNCOVERED, Holders, holding
-from offizin.detector.lines.traces import Trace, column_rules, find_traces
+from offizin.detector.lines.traces import Trace, column_rules
+from offizin.detector.maps import PICTURES
 from offizin.detector.view import Floats
 from offizin.page import Box, Image, Kind, Polygon, Region
 
 _SURELY_OPENS, _SURELY_CONTINUES = 0.97, 0.03
-_DOUBTFUL_REGION = 0.6
+_DOUBTFUL_REGION, _DOUBTFUL_CLASS = 0.6, 0.35
+_LIKELY_CONTINUES = 0.5
 _LEAST_CERTAINTY = 0.55
 _FAINTEST_PRINT = 215
 
@@ -27,12 +30,12 @@ class _Block:
     lines: list[Trace]
 
 
-def place_lines(maps: Floats, view: Image, regions: Sequence[Region]) -> list[Region]:
+def place_lines(
+    traces: Sequence[Trace], maps: Floats, view: Image, regions: Sequence[Region]
+) -> list[Region]:
     """The regions with their lines, and new regions, without confidence, for the lines that none covers."""
     holders = Holders(holding(regions))
-    traces = [
-        trace for trace in find_traces(maps) if view[trace.box.slices()].min(initial=255) < _FAINTEST_PRINT
-    ]
+    traces = [trace for trace in traces if view[trace.box.slices()].min(initial=255) < _FAINTEST_PRINT]
     traces = join_rows(part_at_gutters(traces, holders, view), holders, column_rules(maps))
     lines_of: dict[int, list[Trace]] = defaultdict(list)
     for trace in traces:
@@ -51,7 +54,18 @@ def place_lines(maps: Floats, view: Image, regions: Sequence[Region]) -> list[Re
         region.lines = [trace.line() for trace in block.lines]
         if region.label.kind is Kind.TEXT and not region.children:
             region.polygon = _outline(block.lines)
-    return [*regions, *added]
+    return [*(region for region in regions if not _is_lettering(region, traces)), *added]
+
+
+def _is_lettering(region: Region, traces: Sequence[Trace]) -> bool:
+    """The flourishes of a masthead pass for a picture."""
+    large = (
+        trace.box for trace in traces if is_display_type(trace.size) and trace.box.width > 2 * trace.size
+    )
+    return (
+        region.label.kind in PICTURES
+        and sum(b.intersection(region.box).area for b in large) > region.box.area / 2
+    )
 
 
 def _parts(holder: int, lines: list[Trace], holders: Holders) -> list[list[Trace]]:
@@ -94,8 +108,13 @@ def _continues(upper: _Block, lower: _Block, holders: Holders) -> bool:
     pair = upper.holder, lower.holder
     if any(index != UNCOVERED and holders.is_container(index) for index in pair):
         return False
+    if (
+        holders.role(pair[0]) != holders.role(pair[1])
+        and min(map(holders.confidence, pair)) > _DOUBTFUL_CLASS
+    ):
+        return False
     is_doubtful = min(map(holders.confidence, pair)) < _DOUBTFUL_REGION
-    return lower.lines[0].opens < (0.5 if is_doubtful else _SURELY_CONTINUES)
+    return lower.lines[0].opens < (_LIKELY_CONTINUES if is_doubtful else _SURELY_CONTINUES)
 
 
 def _in_order(lines: Sequence[Trace]) -> list[Trace]:
