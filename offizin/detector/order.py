@@ -106,7 +106,8 @@ def _with_whole_rules(items: Sequence[_Item]) -> list[_Item]:
         ]
         hull = Box.hull(level)
         if hull.width > 0.85 * width and sum(box.width for box in level) > 0.65 * width:
-            widened[rule] = replace(rule, box=rule.box._replace(left=hull.left, right=hull.right))
+            # The slight offset keeps the parts in their order from the left.
+            widened[rule] = replace(rule, box=hull._replace(left=hull.left + rule.box.left / width))
     return [widened.get(item, item) for item in items]
 
 

@@ -82,3 +82,22 @@ def test_a_damaged_description_is_named(tmp_path, change):
 def test_reading_order_needs_no_pytorch():
     code = "import sys, offizin.detector.order; sys.exit('torch' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+
+
+@pytest.mark.parametrize(("side", "degrees"), [(1000, 0), (2500, 4), (10_000, -1)])
+def test_lines_are_found_at_any_resolution_and_skew(detector, drawn_page, side, degrees):
+    image, _ = drawn_page()
+    wanted = sum(len(region.lines) for region in detector.layout(image))
+    turned = cv2.warpAffine(
+        image, cv2.getRotationMatrix2D((260, 380), degrees, 1), (520, 760), borderValue=235
+    )
+    found = detector.layout(cv2.resize(turned, None, fx=side / 760, fy=side / 760))
+    assert sum(len(region.lines) for region in found) == wanted > 20
+
+
+def test_a_masthead_is_one_line(detector, drawn_page):
+    body, _ = drawn_page(width=1300, height=900, pitch=15)
+    head = np.full((220, 1300), 235, np.uint8)
+    cv2.putText(head, "Der Landbote", (90, 170), cv2.FONT_HERSHEY_TRIPLEX, 4.6, 20, 7)
+    lines = [line.box for region in detector.layout(np.vstack([head, body])) for line in region.lines]
+    assert max(box.width for box in lines if box.centre[1] < 220) > 850

@@ -13,19 +13,21 @@ from offizin.detector.presets import PRESETS
 from offizin.page import RegionClass
 
 
-def network_of(arch, preset):
+def network_of(arch, preset, **options):
     settings = PRESETS[arch, preset]
     anchors = fit_anchors(np.array([(80.0, 12.0)]), settings.strides, settings.anchors_per_level)
     classes = [RegionClass("a"), RegionClass("b")]
     torch.manual_seed(0)
     return build_network(
-        Description(arch=arch, preset=preset, classes=classes, schemes=[], containers=[], anchors=anchors)
+        Description(
+            arch=arch, preset=preset, classes=classes, schemes=[], containers=[], anchors=anchors, **options
+        )
     )
 
 
 @pytest.mark.parametrize(("arch", "preset"), PRESETS)
 def test_each_network_has_gradients_for_a_full_and_a_blank_page_and_predicts(arch, preset):
-    network = network_of(arch, preset)
+    network = network_of(arch, preset, finds_lines=True)
     image = np.full((64, 100), 255, np.uint8)
     image[20:32, 10:90] = 0
     full = {"boxes": torch.tensor([[10.0, 20, 90, 32]]), "classes": torch.tensor([[False, True]])}
@@ -36,6 +38,33 @@ def test_each_network_has_gradients_for_a_full_and_a_blank_page_and_predicts(arc
     with torch.no_grad():
         boxes, scores, classes = network.eval().find(as_batch([image]))
     assert (boxes.shape, classes.shape) == ((len(scores), 4), (len(scores), 2))
+
+
+@pytest.mark.parametrize("loss", ["cross-entropy", "focal"])
+def test_a_unet_learns_to_outline_a_region_and_its_tiles_leave_no_seam(loss):
+    network, image = network_of("dhsegment", "compact", loss=loss), np.full((64, 128), 255, np.uint8)
+    image[20:44, 30:100] = 0
+    target = {"boxes": torch.tensor([[30.0, 20, 100, 44]]), "classes": torch.tensor([[False, True]])}
+    optimizer = torch.optim.Adam([*network.decoder.parameters(), *network.classes.parameters()], 0.01)
+    for _ in range(30):
+        network.zero_grad()
+        network.loss(as_batch([image]), [target]).backward()
+        optimizer.step()
+    network.tile = 192
+    with torch.no_grad():
+        boxes, _, classes = network.eval().find(as_batch([image]))
+    assert boxes[0].tolist() == pytest.approx([30, 20, 100, 44], abs=4)
+    assert classes[0].argmax() == 1
+
+
+def test_a_pretrained_encoder_rests_at_first():
+    network = network_of("dhsegment", "compact")
+    network.freeze_early_layers()
+    blank = {"boxes": torch.zeros(0, 4), "classes": torch.zeros(0, 2, dtype=torch.bool)}
+    for progress, learns in ((0.0, False), (0.5, True)):
+        network.note_progress(progress)
+        network.loss(torch.randn(1, 1, 64, 64), [blank]).backward()
+        assert (network.encoder["layer3"][0].conv1.weight.grad is not None) == learns
 
 
 def test_boxes_are_sampled_as_torchvision_does_it():

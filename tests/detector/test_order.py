@@ -28,6 +28,14 @@ def columns(top, bottom, breaks=(0.5, 0.5, 0.5)):
 
 LAYOUTS = {
     "paragraphs that end at the same height": [block(WIDE, 40, 90, "heading"), *columns(100, 900)],
+    "a rule that is set column by column": [
+        *columns(100, 500),
+        *(block(span, 510, 514, "separator") for span in (LEFT, MIDDLE, RIGHT)),
+        *columns(520, 900),
+    ],
+    "a list with its prices": [
+        block(span, top, top + 20) for top in range(100, 400, 30) for span in ((50, 600), (860, 930))
+    ],
     "a rule across the page": [*columns(100, 500), block(WIDE, 510, 514, "separator"), *columns(520, 900)],
     "short headings over all columns": [
         block((420, 560), 40, 80, "heading"),

@@ -6,7 +6,7 @@ import pytest
 import torch
 
 from offizin.detector import load_detector, train_detector
-from offizin.detector.description import read_description
+from offizin.detector.description import SHIPPED_MODEL, read_description
 from offizin.errors import MissingDependencyError
 from offizin.evaluation.average_precision import average_precision
 from offizin.formats.images import save_image
@@ -27,6 +27,23 @@ def test_fine_tuning_teaches_the_shipped_model_other_classes(data_set, drawn_pag
     found = Page(truth.width, truth.height, regions=load_detector(out).detect(image))
     scores = average_precision([truth], [found]).per_class
     assert min(scores["body"].ap50, scores["title"].ap50) > 0.7
+
+
+def test_fine_tuning_on_regions_alone_keeps_the_lines(data_set, drawn_page, tmp_path):
+    out = train_detector(
+        data_set(count=2), tmp_path / "model", from_model="default", steps=10, learning_rate=1e-3
+    )
+    image, _ = drawn_page(seed=9)
+    before, after = (sum(len(r.lines) for r in load_detector(model).layout(image)) for model in (None, out))
+    assert after == pytest.approx(before, abs=2)
+
+
+def test_a_set_without_regions_teaches_lines_and_leaves_the_regions_alone(shared_data, tmp_path):
+    page = next((shared_data / "catalogues-turnus/train").glob("*.xml"))
+    old, new = map(
+        read_weights, (SHIPPED_MODEL, train_detector(page, tmp_path, from_model="default", steps=2))
+    )
+    assert {name.split(".")[0] for name in old if not torch.equal(old[name], new[name])} == {"map_head"}
 
 
 def test_blank_broken_and_degenerate_pages_do_not_stop_a_run(cli, data_set, tmp_path):
@@ -76,6 +93,8 @@ def test_a_failed_download_names_the_ways_without_it(data_set, tmp_path, monkeyp
     [
         (("--minutes", 0), "--minutes is 0"),
         (("--arch", "yolo"), "Choose faster-rcnn"),
+        (("--loss", "focal"), "only for the U-Nets"),
+        (("--nodes", 2), "MASTER_ADDR"),
         (("--preset", "huge"), "compact or paper"),
         (("--from", "nowhere"), "nowhere: is not a folder"),
         (("--from", "default", "--preset", "paper"), "fine-tuning cannot change"),

@@ -22,8 +22,9 @@ def is_under(boxes: Sequence[Box]) -> NDArray[np.bool_]:
     """Whether the row's line follows closely under the column's, with no other between them."""
     left, top, right, bottom = np.array(boxes, np.float32).reshape(-1, 4).T
     height = bottom - top
+    graze = np.minimum(height, right - left) / 2
     under = (
-        (np.minimum.outer(right, right) > np.maximum.outer(left, left))
+        (np.minimum.outer(right, right) - np.maximum.outer(left, left) > np.minimum.outer(graze, graze))
         & (np.subtract.outer(top, bottom) < 0.9 * np.minimum.outer(height, height))
         & (np.subtract.outer(top + bottom, top + bottom) > np.minimum.outer(height, height))
     )

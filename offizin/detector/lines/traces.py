@@ -15,7 +15,7 @@ from offizin.page import Box, Line
 _CORE_LOGIT = -0.4
 _LEAST_CELLS = 3
 _HEIGHTS_PER_BEND = 9
-_MOST_BENDS = 6
+_MOST_BENDS = 5
 _LEAST_RULE_CELLS = 21
 _END_MARGIN, _MARGIN = 0.1, 0.04
 """Shares of a line's height that its outline adds to the ink."""
@@ -55,9 +55,9 @@ class Trace:
         xs, top, base, bottom, certainty, _ = self.cells.T
         bends = int(len(xs) * CELL / self.size / _HEIGHTS_PER_BEND)
         reach = CELL / 2 + END_INSET
-        places = np.linspace(xs[0] - reach, xs[-1] + reach, min(max(bends, 1), _MOST_BENDS) + 1)
+        places = np.linspace(xs[0] - reach, xs[-1] + reach, min(bends, _MOST_BENDS) + 2)
         middle, half = (xs[0] + xs[-1]) / 2, np.ptp(xs) / 2 + 1
-        degree = min(bends, 3) if bends else int(len(xs) * CELL > 4 * self.size)
+        degree = min(bends + 1, 3) if bends else int(len(xs) * CELL > 4 * self.size)
         course = np.polyfit((xs - middle) / half, base, degree, w=certainty)
         feet = np.polyval(course, (places - middle) / half)
         up, down = np.percentile([base - top, bottom - base], 70, axis=1)

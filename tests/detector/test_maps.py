@@ -1,0 +1,124 @@
+"""Lines, rules and masks, with perfect maps in the place of a network's."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from offizin.detector.lines.placing import place_lines
+from offizin.detector.lines.traces import find_traces
+from offizin.detector.maps import MASKS, Lesson, Map
+from offizin.detector.marks import with_marks
+from offizin.detector.segments import components, outline_of, paint_owners
+from offizin.detector.spines import exact_spine, measured_spine, stacked
+from offizin.formats.classes import class_named
+from offizin.page import Box, Kind, Region
+
+HEIGHT, WIDTH = 300, 500
+
+
+def corners(*box):
+    return np.array(Box(*box).polygon, np.float32)
+
+
+def spine(left, right, baseline):
+    return exact_spine(
+        corners(left, baseline - 9, right, baseline + 3), np.array([[left, baseline], [right, baseline]])
+    )
+
+
+def drawn(spines=(), areas=(), opening=()):
+    lesson = Lesson(HEIGHT, WIDTH)
+    lesson.teach_areas(areas, set(Kind))
+    lesson.teach_lines(stacked(list(spines)), np.isin(range(len(spines)), opening).astype(np.float32), [])
+    lesson.maps[MASKS] = 12 * (lesson.maps[MASKS] - 0.5)
+    return lesson.maps
+
+
+def placed(spines, regions, printed=None, opening=()):
+    view = np.full((HEIGHT, WIDTH), 255, np.uint8)
+    for line in printed or spines:
+        view[Box(line[0, 0], line[0, 2] - 6, line[-1, 0], line[0, 2]).slices()] = 0
+    maps = drawn(spines, opening=opening)
+    return [region for region in place_lines(find_traces(maps), maps, view, regions) if region.lines]
+
+
+def region(box, name="paragraph", confidence=0.9):
+    return Region(Box(*box).polygon, class_named(name), confidence=confidence)
+
+
+@given(st.floats(-0.03, 0.03), st.floats(-6, 6), st.floats(1, 5))
+def test_a_tilted_or_curled_line_of_any_size_is_traced_back(slope, curl, size):
+    line = spine(40, 460, 150)
+    line[:, 1:] = (
+        150 + (line[:, 1:] - 150) * size + slope * line[:, :1] + curl * np.linspace(-1, 1, 7)[:, None] ** 2
+    )
+    (trace,) = find_traces(drawn([line]))
+    found = trace.ink_spine
+    assert found[[0, -1], 0] == pytest.approx([40, 460], abs=2)
+    for part in (1, 2, 3):
+        assert found[:, part] == pytest.approx(np.interp(found[:, 0], line[:, 0], line[:, part]), abs=2)
+
+
+def test_a_line_that_was_drawn_across_a_gutter_is_parted():
+    rows = range(40, 200, 14)
+    printed = [spine(*span, row) for row in rows for span in ((20, 240), (250, 480))]
+    found = placed([*printed[:10], spine(20, 480, rows[5]), *printed[12:]], [], printed)
+    assert [len(block.lines) for block in found] == [len(rows)] * 2
+
+
+def test_a_heading_over_two_columns_stays_whole():
+    columns = [spine(*span, row) for row in range(54, 200, 14) for span in ((20, 240), (250, 480))]
+    found = placed([spine(100, 400, 40), *columns], [], [spine(100, 240, 40), spine(250, 400, 40), *columns])
+    assert found[0].lines[0].box.width > 295
+
+
+def test_a_box_that_falls_short_cuts_no_line_and_uncovered_text_is_kept():
+    lines = [spine(20, 480, row) for row in (40, 54, 68, 200)]
+    first, uncovered = placed(lines, [region((20, 28, 300, 58))], opening=[0, 3])
+    assert (len(first.lines), first.box.right > 478) == (3, True)
+    assert (len(uncovered.lines), uncovered.confidence) == (1, None)
+
+
+def test_a_price_joins_its_row_but_a_catchword_does_not():
+    lines, paragraph = (
+        [spine(20, 480, 40), spine(20, 200, 54), spine(440, 480, 54)],
+        region((20, 28, 480, 58)),
+    )
+    assert [len(block.lines) for block in placed(lines, [replace(paragraph)])] == [2]
+    found = placed(lines, [paragraph, region((438, 44, 482, 58), "catch-word", 0.5)], opening=[0, 2])
+    assert [block.lines[-1].box.width < 200 for block in found] == [True, True]
+
+
+def test_rules_and_pictures_come_from_the_maps_but_not_from_the_scanner_bed():
+    areas = [(Kind.SEPARATOR, corners(30, 50, 470, 54)), (Kind.SEPARATOR, corners(248, 70, 252, 280))]
+    areas += [(Kind.IMAGE, corners(60, 100, 160, 200)), (Kind.IMAGE, corners(486, 0, 500, 300))]
+    classes = [class_named(f"separator_{way}", Kind.SEPARATOR) for way in ("vertical", "horizontal")]
+    found = with_marks([], drawn(areas=areas), [*classes, class_named("image")])
+    assert [mark.label.name for mark in found] == ["separator_horizontal", "separator_vertical", "image"]
+    for mark, (_, points) in zip(found, areas, strict=False):
+        assert mark.box == pytest.approx(Box.around(points.tolist()), abs=2.1)
+
+
+def test_what_a_set_does_not_label_has_no_weight():
+    lesson, text = Lesson(HEIGHT, WIDTH), corners(100, 100, 300, 200)
+    lesson.teach_areas([(Kind.TEXT, text)], {Kind.TEXT})
+    lesson.teach_lines(stacked([]), np.zeros(0), [text])
+    assert not lesson.weights[[Map.LEVEL_RULE, Map.UPRIGHT_RULE, Map.PICTURE]].any()
+    assert not lesson.weights[Map.CORE, 50:100, 50:150].any()
+    assert lesson.weights[Map.CORE, :40].all()
+
+
+def test_a_loose_outline_gives_the_spine_of_its_ink():
+    view = np.full((HEIGHT, WIDTH), 255, np.uint8)
+    view[94:100, 50:400:2] = view[90:94, 50:400:14] = view[100:103, 56:400:20] = 0
+    assert measured_spine(corners(40, 84, 420, 108), view)[0] == pytest.approx([50, 90, 100, 103], abs=1)
+
+
+def test_touching_regions_of_one_class_come_back_as_two_polygons():
+    outlines = [corners(10, 10, 60, 20), corners(10, 20, 60, 40)]
+    found = [outline_of(*cells, 1) for cells in components(paint_owners(outlines, 50, 70) >= 0)]
+    for points, outline in zip(found, outlines, strict=True):
+        assert Box.around(points.tolist()) == pytest.approx(Box.around(outline.tolist()), abs=1)

@@ -1,0 +1,83 @@
+"""Every release must open the files in stored/. Add one for each new format or version, and change none.
+
+The detector's weights are zeros, so that they pack into a few kilobytes.
+"""
+
+import shutil
+import tarfile
+from pathlib import Path
+
+import pytest
+
+from offizin import generate_pages, read, train_detector
+from offizin.detector import load_detector
+from offizin.errors import InputError
+from offizin.evaluation.quality.calibration import load_calibration
+from offizin.fonts import load_font
+from offizin.formats.datasets import validation_stems
+from offizin.formats.images import load_image
+from offizin.formats.page_json import read_page_json
+from offizin.formats.page_xml import read_page
+from offizin.formats.page_xml.checked import checked_parts
+from offizin.pipeline.adapt.folder import claim
+from offizin.pipeline.earlier_work import is_machine_output
+from offizin.recognizer import load_recognizer
+from offizin.training.checkpoints import CHECKPOINT_FILE
+
+STORED = Path(__file__).parent / "stored"
+
+
+def test_a_detector_of_version_1_opens_and_its_run_continues(tmp_path):
+    with tarfile.open(STORED / "detector-1.tar.xz") as archive:
+        archive.extractall(tmp_path, filter="data")
+    model = tmp_path / "detector"
+    regions = load_detector(model).layout(load_image(STORED / "labelled/page.png"))
+    assert sum(len(region.lines) for region in regions) >= 2
+
+    before = (model / CHECKPOINT_FILE).read_bytes()
+    train_detector(STORED / "labelled", model, download=False, steps=2)
+    assert (model / CHECKPOINT_FILE).read_bytes() != before
+    assert not load_detector(model).description.finds_lines
+
+
+def test_a_recognizer_opens():
+    (line,) = load_recognizer(STORED / "recognizer-1").read_lines([load_image(STORED / "labelled/page.png")])
+    assert line.box.width == 420
+
+
+def test_a_read_page_opens_as_page_and_json_and_counts_as_uncorrected(tmp_path):
+    page = read_page(STORED / "read/page.xml")
+    assert "Wien" in page.text
+    assert read_page_json(STORED / "read/page.json").text == page.text
+    assert is_machine_output(page)
+    assert read(STORED / "labelled/page.png", shutil.copytree(STORED / "read", tmp_path / "read")).made == 1
+
+
+def test_review_marks_open():
+    checked = checked_parts(STORED / "reviewed-1.xml")
+    assert (len(checked.line_ids), checked.layout) == (1, True)
+
+
+def test_the_generators_record_and_split_open(tmp_path):
+    folder = shutil.copytree(STORED / "generated-1", tmp_path / "run")
+    assert validation_stems(folder) == set()
+    with pytest.raises(InputError, match=r"other settings \(.*seed"):
+        generate_pages(1, folder, style="book", dpi=72, clean=True, seed=1)
+
+
+def test_a_style_prints(tmp_path):
+    assert generate_pages(1, tmp_path, style=STORED / "style-1", dpi=72, clean=True).made == 1
+
+
+def test_a_traced_face_opens(monkeypatch):
+    monkeypatch.setenv("OFFIZIN_DATA", str(STORED / "data-1"))
+    assert "\ue100" in load_font("frames").glyphs
+
+
+def test_a_calibration_opens():
+    fit = load_calibration(STORED / "calibration-1.json").fit()
+    assert fit.predict([{"mean_confidence": 0.8}])[0] == pytest.approx(0.165, abs=0.01)
+
+
+def test_the_record_of_adapt_opens():
+    assert claim(STORED / "adapted-1", {"seed": 0}, 20).recognizer.after == {"CER": 0.02}
