@@ -4,6 +4,9 @@ import hashlib
 import json
 import re
 import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import lru_cache
 from pathlib import Path
 
@@ -15,10 +18,21 @@ FORMAT_VERSION = 1
 # A font's PostScript name, which also holds style and variant, may have 63 characters.
 _LONGEST_NAME = 30
 _NAME = re.compile(rf"[a-z0-9][a-z0-9_-]{{0,{_LONGEST_NAME - 1}}}")
+_other_faces_dir: ContextVar[Path | None] = ContextVar("other_faces_dir", default=None)
 
 
 def faces_dir() -> Path:
-    return data_dir() / "fonts" / "faces"
+    return _other_faces_dir.get() or data_dir() / "fonts" / "faces"
+
+
+@contextmanager
+def faces_in(folder: Path) -> Iterator[None]:
+    """For a face that is needed once. Among the user's own, it would show in all that they generate."""
+    token = _other_faces_dir.set(folder)
+    try:
+        yield
+    finally:
+        _other_faces_dir.reset(token)
 
 
 def user_recipes() -> dict[str, Recipe]:

@@ -1,7 +1,6 @@
 """The runs of `offizin adapt`. Each takes one core, and mixes generated data in so as to forget nothing."""
 
 import logging
-import os
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -9,6 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from offizin.errors import InputError
+from offizin.fonts.user_faces import faces_in
 from offizin.pipeline.adapt.corrections import Split
 from offizin.progress import hidden_bars
 
@@ -63,7 +63,7 @@ def _generate(run: Run) -> list[Path]:
     generate_lines(count, mixed, seed=run.seed, workers=1)
     if run.name == RECOGNIZER:
         return [mixed]
-    with _faces_in(run.work / "faces"):
+    with faces_in(run.work / "faces"):
         learn_font(run.split.text, run.work / "font", name=FACE)
         generate_lines(count, own, seed=run.seed + 1, face=FACE, workers=1)
     return [mixed, own]
@@ -112,18 +112,6 @@ def _train_recognizer(run: Run, generated: list[Path], minutes: float) -> None:
         seed=run.seed,
         device=run.device,
     )
-
-
-@contextmanager
-def _faces_in(folder: Path) -> Iterator[None]:
-    """Among the user's own faces, this one would show in everything that they generate."""
-    before = os.environ.get("OFFIZIN_DATA")
-    os.environ["OFFIZIN_DATA"] = str(folder)
-    try:
-        yield
-    finally:
-        os.environ.pop("OFFIZIN_DATA")
-        os.environ.update({} if before is None else {"OFFIZIN_DATA": before})
 
 
 @contextmanager
