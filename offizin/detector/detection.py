@@ -13,7 +13,7 @@ from offizin.detector.likely import likely_regions
 from offizin.detector.lines import add_lines
 from offizin.detector.lines.display_type import with_display_type
 from offizin.detector.lines.placing import place_lines
-from offizin.detector.lines.traces import find_traces
+from offizin.detector.lines.traces import Trace, find_traces
 from offizin.detector.maps import CELL
 from offizin.detector.marks import with_marks
 from offizin.detector.networks import build_network
@@ -21,12 +21,15 @@ from offizin.detector.networks.interface import Network, as_batch
 from offizin.detector.order import order_regions
 from offizin.detector.overlaps import merge_overlaps, nest_children, trim_overlaps
 from offizin.detector.rules import fit_rule
-from offizin.detector.view import Floats, View, as_polygon, make_view
+from offizin.detector.view import Floats, Scale, View, as_polygon, make_view
 from offizin.page import Box, Image, Polygon, Region
 from offizin.training.devices import autocast, choose_device
 from offizin.training.model_folder import load_weights, model_identity
 
 _FAINTEST_PRINT = 215
+_USUAL_TYPE = 0.85
+"""A line's height, as a share of the distance between lines."""
+_WORTHWHILE_ZOOM = 1.5
 
 
 @dataclass(frozen=True)
@@ -48,7 +51,13 @@ class Detector:
         view = make_view(image, self.description.settings.scale)
         regions, maps = look_at(self.network, self.description, view.image, self.precision)
         if maps is not None:
-            traces = with_display_type(find_traces(maps), view.image, self.draw_maps)
+            traces = find_traces(maps)
+            if (zoom := _zoom_for_small_type(traces, view.image, self.description.settings.scale)) > 1:
+                view = make_view(image, self.description.settings.scale, zoom)
+                regions, maps = look_at(self.network, self.description, view.image, self.precision)
+                assert maps is not None
+                traces = find_traces(maps)
+            traces = with_display_type(traces, view.image, self.draw_maps)
             return _on_scan(place_lines(traces, maps, view.image, likely_regions(regions)), view, image)
         regions = likely_regions(_on_scan(regions, view, image))
         return order_regions(
@@ -60,6 +69,16 @@ class Detector:
         if maps is None:
             raise ValueError("This detector finds no lines.")
         return maps
+
+
+def _zoom_for_small_type(traces: Sequence[Trace], view: Image, scale: Scale) -> float:
+    """Among advertisements or display type, the distance between lines is misjudged."""
+    sizes = np.repeat([trace.size for trace in traces], [len(trace.cells) for trace in traces] or 0)
+    small = float(np.percentile(sizes, 20)) if len(traces) > 3 else scale.line_pitch
+        print(round(small, 1), end=" ")
+    # The network takes very small type for larger than it is.
+    zoom = min((_USUAL_TYPE * scale.line_pitch / small) ** 1.5, scale.most_side / max(view.shape))
+    return zoom if zoom > _WORTHWHILE_ZOOM else 1
 
 
 def _on_scan(regions: Sequence[Region], view: View, scan: Image) -> list[Region]:

@@ -1,6 +1,7 @@
 """Rules and pictures, from a network's maps. A box fits neither a bent rule nor a frame."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import cv2
 import numpy as np
@@ -16,6 +17,7 @@ _CELLS_PER_CORNER = 40
 _LEAST_PICTURE_CELLS = 150
 _LEAST_CERTAINTY = 0.6
 _RIM = 0.06
+_SAME_PICTURE_IOU = 0.75
 
 
 def with_marks(regions: Sequence[Region], maps: Floats, classes: Sequence[RegionClass]) -> list[Region]:
@@ -39,7 +41,11 @@ def with_marks(regions: Sequence[Region], maps: Floats, classes: Sequence[Region
             for other in (other for other in boxed if other.label in votes):
                 votes[other.label] += other.box.iou(mark.box)
             mark.label = max(choices, key=lambda label: (bool(word) and word in label.name, votes[label]))
-            kept.append(mark)
+            # A mask rounds the corners of a framed picture.
+            frames = [
+                r for r in boxed if r.label.kind in PICTURES and r.box.iou(mark.box) > _SAME_PICTURE_IOU
+            ]
+            kept.append(replace(mark, polygon=frames[0].polygon) if frames and not word else mark)
     return kept
 
 

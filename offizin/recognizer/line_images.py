@@ -50,6 +50,7 @@ def text_rows(image: Image) -> slice:
     above, below = profile[peak::-1], profile[peak:]
     core = _run_length(above >= profile[peak] / 2), _run_length(below >= profile[peak] / 2)
     top = peak + 1 - _reach(above, core[0], sum(core))
+    top = _with_accents(ink, top, sum(core))
     bottom = peak + _reach(below, core[1], sum(core))
     missing = max(round(_LEAST_SHARE_KEPT * height) - (bottom - top), 0) // 2
     return slice(max(top - missing, 0), min(bottom + missing, height))
@@ -76,6 +77,22 @@ def stack_lines(lines: Sequence[Pixels]) -> tuple[torch.Tensor, torch.Tensor]:
     for row, line in zip(batch, lines, strict=True):
         row[:, : line.shape[1]] = line
     return torch.from_numpy(batch), torch.tensor(widths)
+
+
+def _with_accents(ink: Image, top: int, x_height: int) -> int:
+    """The mark on a capital has too little ink to show in a profile. A descender from above is no mark."""
+    start = max(top - x_height, 0)
+    if top - start < 2 or not ink[start:top].any():
+        return top
+    band = ink[start : top + x_height // 2]
+    _, _, boxes, _ = cv2.connectedComponentsWithStats(band)
+    for left, high, width, height, _ in boxes[1:].tolist():
+        low = high + height
+        is_mark = 0.12 * x_height < height < 0.6 * x_height and width < x_height and low < len(band)
+        is_clear = high > 0 or width > 1.5 * height
+        if is_mark and is_clear and band[low : low + x_height // 3 + 1, left : left + width].any():
+            top = min(top, start + high)
+    return top
 
 
 def _run_length(flags: NDArray[np.bool_]) -> int:

@@ -17,8 +17,8 @@ _LEAST_CELLS = 3
 _HEIGHTS_PER_BEND = 9
 _MOST_BENDS = 5
 _LEAST_RULE_CELLS = 21
-_END_MARGIN, _MARGIN = 0.1, 0.04
-"""Shares of a line's height that its outline adds to the ink."""
+_END_MARGIN, _TOP_MARGIN, _BOTTOM_MARGIN = 0.1, 0.12, 0.04
+"""Shares of a line's height that its outline adds to the ink. Accents on capitals stand above the rest."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +47,7 @@ class Trace:
         """With a margin of paper."""
         spine = self.ink_spine.copy()
         spine[[0, -1], 0] += np.array([-1, 1]) * _END_MARGIN * self.size
-        spine[:, [1, 3]] += np.array([-1, 1]) * _MARGIN * self.size
+        spine[:, [1, 3]] += np.array([-_TOP_MARGIN, _BOTTOM_MARGIN]) * self.size
         return spine
 
     @cached_property

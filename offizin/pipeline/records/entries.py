@@ -84,11 +84,24 @@ class _Headings:
 
     def add(self, region: Region, level: int) -> None:
         """Headings without a stated level rank by their order: the first of two stands above the second."""
-        if region.label.name == "heading":
+        text = text_of(region)
+        if (
+            self._open
+            and not self._has_entries
+            and self._open[-1][0] == level
+            and self._is_unfinished(region)
+        ):
+            text = join_lines([self._open[-1][1], text])
+        elif region.label.name == "heading":
             deepest = self._open[-1][0] if self._open else 1
             level = deepest if self._has_entries or not self._open else deepest + 1
-        self._open = [*((rank, text) for rank, text in self._open if rank < level), (level, text_of(region))]
+        self._open = [*((rank, text) for rank, text in self._open if rank < level), (level, text)]
         self._has_entries = False
+
+    def _is_unfinished(self, following: Region) -> bool:
+        """A heading of two lines may have been found as two regions."""
+        text = self._open[-1][1]
+        return ends_in_hyphen(text) or (following.label.name != "heading" and not text.endswith(")"))
 
     def for_entry(self) -> list[str]:
         self._has_entries = True

@@ -10,6 +10,10 @@ _HOUSE_NUMBER = regex.compile(r"\W*\d+[a-z]?\.?\s+(?:[EV]\.\s+)?")
 _ADDRESS_FORMS = regex.compile(
     r"(?:(?:Hrn?|Herrn?|Fr|Frau|Frl|Fräul(?:ein)?|J[gu]?n?g?fr|Jungfer|Mad(?:ame)?|Mad?lle|Dem|M[sſ]tr)\b\.?\s*)+"
 )
+# As in "Hr. Advokat, Heinr. Klette": one word or one phrase, and then a name of several words.
+_AFTER_A_TITLE = regex.compile(
+    r"\S+\s+[^\s,.]+(?:\s\p{Ll}+\s[^\s,.]+)?,\s*(?P<name>\p{Lu}\p{L}*\.?(?:\s\p{Lu}\p{L}*\.?)+)"
+)
 _WORD = regex.compile(r"\p{L}[\p{L}\p{M}'’⸗-]*\.?")
 _PARTICLES = {
     "von",
@@ -45,6 +49,8 @@ def surname_of(entry: str, previous: str, surname_last: bool) -> str:
     if not surname_last and _DITTO.match(entry):
         return previous
     head = _head(entry)
+    if surname_last and (named := _AFTER_A_TITLE.match(entry)):
+        head = named["name"]
     if addressed := _ADDRESS_FORMS.match(head):
         head = head[addressed.end() :]
     words = [word for word in _WORD.findall(head) if not _WIDOW.fullmatch(word)]
@@ -52,7 +58,7 @@ def surname_of(entry: str, previous: str, surname_last: bool) -> str:
         # The name ends where the first word in small letters, other than a particle, begins.
         end = next((i for i, w in enumerate(words) if w[0].islower() and w not in _PARTICLES), len(words))
         words = words[:end][::-1]
-    names = [word for word in words if word[0].isupper() and word.lower() not in _PARTICLES] or words
+    names = [word for word in words if word.lower() not in _PARTICLES] or words
     return names[0].rstrip(".") if names else ""
 
 
