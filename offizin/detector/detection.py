@@ -48,34 +48,36 @@ class Detector:
 
     def layout(self, image: Image) -> list[Region]:
         """The likely regions with their lines, in reading order. Text outside them gets regions too."""
-        view = make_view(image, self.description.settings.scale)
-        regions, maps = look_at(self.network, self.description, view.image, self.precision)
-        if maps is not None:
+        if not self.description.finds_lines:
+            regions = likely_regions(self.detect(image))
+            return order_regions(
+                add_lines(with_inverted_text_turned(image, regions), regions), *image.shape[::-1]
+            )
+        scale = self.description.settings.scale
+        view = make_view(image, scale)
+        regions, maps = self._look(view.image)
+        traces = find_traces(maps)
+        if (zoom := _zoom_for_small_type(traces, view.image, scale)) > 1:
+            view = make_view(image, scale, zoom)
+            regions, maps = self._look(view.image)
             traces = find_traces(maps)
-            if (zoom := _zoom_for_small_type(traces, view.image, self.description.settings.scale)) > 1:
-                view = make_view(image, self.description.settings.scale, zoom)
-                regions, maps = look_at(self.network, self.description, view.image, self.precision)
-                assert maps is not None
-                traces = find_traces(maps)
-            traces = with_display_type(traces, view.image, self.draw_maps)
-            return _on_scan(place_lines(traces, maps, view.image, likely_regions(regions)), view, image)
-        regions = likely_regions(_on_scan(regions, view, image))
-        return order_regions(
-            add_lines(with_inverted_text_turned(image, regions), regions), *image.shape[::-1]
-        )
+        traces = with_display_type(traces, view.image, self.draw_maps)
+        return _on_scan(place_lines(traces, maps, view.image, likely_regions(regions)), view, image)
 
     def draw_maps(self, view: Image) -> Floats:
-        maps = look_at(self.network, self.description, view, self.precision)[1]
+        return self._look(view)[1]
+
+    def _look(self, view: Image) -> tuple[list[Region], Floats]:
+        regions, maps = look_at(self.network, self.description, view, self.precision)
         if maps is None:
             raise ValueError("This detector finds no lines.")
-        return maps
+        return regions, maps
 
 
 def _zoom_for_small_type(traces: Sequence[Trace], view: Image, scale: Scale) -> float:
     """Among advertisements or display type, the distance between lines is misjudged."""
     sizes = np.repeat([trace.size for trace in traces], [len(trace.cells) for trace in traces] or 0)
     small = float(np.percentile(sizes, 20)) if len(traces) > 3 else scale.line_pitch
-        print(round(small, 1), end=" ")
     # The network takes very small type for larger than it is.
     zoom = min((_USUAL_TYPE * scale.line_pitch / small) ** 1.5, scale.most_side / max(view.shape))
     return zoom if zoom > _WORTHWHILE_ZOOM else 1

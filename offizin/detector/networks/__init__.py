@@ -1,4 +1,4 @@
-"""The networks, behind one interface. A new architecture adds a `Network` here and a preset."""
+"""The networks, behind one interface. A new architecture adds a `Network` here, and its presets."""
 
 from offizin.detector.description import Description
 from offizin.detector.networks.compact import CompactRcnn

@@ -14,7 +14,7 @@ _AFTER_SUSPENSION = re.compile(r"(und|oder|u\.|od\.|and|et)(\s|$)")
 def join_lines(texts: Iterable[str]) -> str:
     """A hyphen at a line's end goes, unless a capital follows it, as in a double name."""
     joined = ""
-    for text in filter(None, map(str.strip, texts)):
+    for text in filter(None, (" ".join(text.split()) for text in texts)):
         if not _BROKEN_WORD.search(joined) or _AFTER_SUSPENSION.match(text):
             joined = f"{joined} {text}" if joined else text
         elif text[0].islower() or joined[-3:-1].isupper() & text[:2].isupper():

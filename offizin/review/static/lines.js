@@ -105,7 +105,7 @@ export function showPalette(signs) {
   palette = signs;
   byId("palette").replaceChildren(...signs.map(([sign, name], index) => {
     const title = index < 9 ? `${name} (Alt+${index + 1})` : name;
-    return html("button", { title, onclick: () => typeSign(index) }, /\p{M}/u.test(sign) ? `◌${sign}` : sign);
+    return html("button", { title, onclick: () => typeSign(index) }, /\p{M}/u.test(sign) ? `a${sign}` : sign);
   }));
 }
 
