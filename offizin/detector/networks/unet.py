@@ -115,7 +115,7 @@ class UNet(Network):
         # A speck of one class in a region of another is sure of itself, too.
         scores = means.max(axis=1) * [1 - np.exp(-len(rows) / (3 * _LEAST_CELLS)) for rows, _ in parts]
         order = np.argsort(-scores)
-        outlines = [outline_of(*parts[index], 1) * CELL for index in order]
+        outlines = [outline_of(parts[index][0], parts[index][1], rim=1) * CELL for index in order]
         boxes = np.array([(*points.min(axis=0), *points.max(axis=0)) for points in outlines]).reshape(-1, 4)
         classes = (means / means.sum(axis=1, keepdims=True))[order]
         findings = Findings(*(torch.from_numpy(part).float() for part in (boxes, scores[order], classes)))

@@ -81,6 +81,7 @@ class _Headings:
     def __init__(self) -> None:
         self._open: list[tuple[int, str]] = []
         self._has_entries = False
+        self._last_box = Box(0, 0, 0, 0)
 
     def add(self, region: Region, level: int) -> None:
         """Headings without a stated level rank by their order: the first of two stands above the second."""
@@ -96,12 +97,14 @@ class _Headings:
             deepest = self._open[-1][0] if self._open else 1
             level = deepest if self._has_entries or not self._open else deepest + 1
         self._open = [*((rank, text) for rank, text in self._open if rank < level), (level, text)]
-        self._has_entries = False
+        self._has_entries, self._last_box = False, region.box
 
     def _is_unfinished(self, following: Region) -> bool:
-        """A heading of two lines may have been found as two regions."""
-        text = self._open[-1][1]
-        return ends_in_hyphen(text) or (following.label.name != "heading" and not text.endswith(")"))
+        """A heading of two lines may have been found as two regions, which then all but touch."""
+        gap = following.box.top - self._last_box.bottom
+        return ends_in_hyphen(self._open[-1][1]) or abs(gap) < 0.3 * min(
+            following.box.height, self._last_box.height
+        )
 
     def for_entry(self) -> list[str]:
         self._has_entries = True
