@@ -56,11 +56,11 @@ class Detector:
         scale = self.description.settings.scale
         view = make_view(image, scale)
         regions, maps = self._look(view.image)
-        traces = find_traces(maps)
+        traces = find_traces(maps, view.image)
         if (zoom := _zoom_for_small_type(traces, view.image, scale)) > 1:
             view = make_view(image, scale, zoom)
             regions, maps = self._look(view.image)
-            traces = find_traces(maps)
+            traces = find_traces(maps, view.image)
         traces = with_display_type(traces, view.image, self.draw_maps)
         return _on_scan(place_lines(traces, maps, view.image, likely_regions(regions)), view, image)
 
@@ -137,8 +137,7 @@ def look_at(
         for points, index, score in zip(shapes, classes, scores.tolist(), strict=True)
     ]
     regions = [region for region in regions if region.box.area >= 4 and _holds_print(region.box, view)]
-    if maps is None:
-        regions = [fit_rule(region, view) for region in regions]
+    regions = [fit_rule(region, view) for region in regions]
     containers = description.containers
     if description.settings.trims_overlaps:
         regions = trim_overlaps(regions, containers)

@@ -22,8 +22,12 @@ _SAME_PICTURE_IOU = 0.75
 
 def with_marks(regions: Sequence[Region], maps: Floats, classes: Sequence[RegionClass]) -> list[Region]:
     """The regions, with the maps' rules and pictures in place of the boxes', which only lend their class."""
-    drawn = (Kind.SEPARATOR, *PICTURES)
+    drawn: Sequence[Kind] = (Kind.SEPARATOR, *PICTURES)
     boxed = [part for region in regions for part in region.walk() if part.label.kind in drawn]
+    marks = list(_marks(maps))
+    # Rules are learnt late. A briefly trained model draws none, and its boxes must do.
+    if not any(word and certainty >= _LEAST_CERTAINTY for _, certainty, _, word in marks):
+        drawn = PICTURES
     kept = [region for region in regions if region.label.kind not in drawn or region.children]
     for region in kept:
         region.children = [child for child in region.children if child.label.kind not in drawn]
@@ -32,7 +36,7 @@ def with_marks(regions: Sequence[Region], maps: Floats, classes: Sequence[Region
         for region in kept
         if region.label.kind is Kind.TABLE and (region.confidence or 0) > 0.5
     ]
-    for outline, certainty, kinds, word in _marks(maps):
+    for outline, certainty, kinds, word in marks:
         mark = Region(as_polygon(outline), confidence=round(certainty, 4))
         choices = [label for label in classes if label.kind in kinds]
         in_table = any(table.intersection(mark.box).area > 0.8 * mark.box.area for table in tables)

@@ -15,7 +15,9 @@ def with_found_lines(sample: Sample, teacher: Detector) -> Sample:
     """The lines that the model finds now stand in for the missing labels."""
     if len(sample.spines) or not any(outline.lacks_lines for outline in sample.outlines):
         return sample
-    maps = teacher.draw_maps(resized(sample.image(), 1 / ZOOM))
-    spines = stacked([resampled(trace.ink_spine) * ZOOM for trace in find_traces(maps)])
+    view = resized(sample.image(), 1 / ZOOM)
+    spines = stacked(
+        [resampled(trace.ink_spine) * ZOOM for trace in find_traces(teacher.draw_maps(view), view)]
+    )
     outlines = [replace(outline, lacks_lines=False) for outline in sample.outlines]
     return replace(sample, outlines=outlines, spines=spines, opens=np.full(len(spines), np.nan, np.float32))

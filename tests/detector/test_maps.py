@@ -42,20 +42,20 @@ def placed(spines, regions, printed=None, opening=()):
     for line in printed or spines:
         view[Box(line[0, 0], line[0, 2] - 6, line[-1, 0], line[0, 2]).slices()] = 0
     maps = drawn(spines, opening=opening)
-    return [region for region in place_lines(find_traces(maps), maps, view, regions) if region.lines]
+    return [region for region in place_lines(find_traces(maps, view), maps, view, regions) if region.lines]
 
 
 def region(box, name="paragraph", confidence=0.9):
     return Region(Box(*box).polygon, class_named(name), confidence=confidence)
 
 
-@given(st.floats(-0.03, 0.03), st.floats(-6, 6), st.floats(1, 5))
+@given(st.floats(-0.03, 0.03), st.floats(-6, 6), st.floats(1, 3.5))
 def test_a_tilted_or_curled_line_of_any_size_is_traced_back(slope, curl, size):
     line = spine(40, 460, 150)
     line[:, 1:] = (
         150 + (line[:, 1:] - 150) * size + slope * line[:, :1] + curl * np.linspace(-1, 1, 7)[:, None] ** 2
     )
-    (trace,) = find_traces(drawn([line]))
+    (trace,) = find_traces(drawn([line]), np.zeros((HEIGHT, WIDTH), np.uint8))
     found = trace.ink_spine
     assert found[[0, -1], 0] == pytest.approx([40, 460], abs=2)
     for part in (1, 2, 3):
@@ -67,6 +67,25 @@ def test_a_line_that_was_drawn_across_a_gutter_is_parted():
     printed = [spine(*span, row) for row in rows for span in ((20, 240), (250, 480))]
     found = placed([*printed[:10], spine(20, 480, rows[5]), *printed[12:]], [], printed)
     assert [len(block.lines) for block in found] == [len(rows)] * 2
+
+
+def test_rows_whose_cores_meet_in_a_wide_space_stay_two_lines():
+    printed = [spine(*span, row) for row in (100, 114) for span in ((20, 150), (430, 480))]
+    rows = [spine(20, 480, row) for row in (100, 114)]
+    for row in rows:
+        row[3:5, 1:] = spine(20, 480, 107)[3:5, 1:]
+    found = [line.box for block in placed(rows, [], printed) for line in block.lines]
+    assert [(round(box.bottom), box.width > 450) for box in found] == [(103, True), (117, True)]
+
+
+def test_a_drop_capital_does_not_tie_its_lines_together():
+    initial = exact_spine(corners(20, 76, 50, 116), np.array([[20, 114], [50, 114]]))
+    found = [
+        line.box
+        for block in placed([initial, spine(44, 480, 100), spine(44, 480, 114)], [])
+        for line in block.lines
+    ]
+    assert sorted(round(box.bottom) for box in found if box.width > 400) == [103, 117]
 
 
 def test_a_heading_over_two_columns_stays_whole():

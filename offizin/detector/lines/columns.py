@@ -2,13 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
 from offizin.detector.lines.blocks import spans_columns
 from offizin.detector.lines.holders import UNCOVERED, Holders
-from offizin.detector.lines.traces import Trace
+from offizin.detector.lines.traces import Trace, joined_in_rows
 from offizin.detector.maps import CELL
 from offizin.detector.overlaps import ASIDES
 from offizin.page import Image, Kind
@@ -106,24 +107,10 @@ def join_rows(traces: Sequence[Trace], holders: Holders, rules: NDArray) -> list
         if not is_table and (holder == UNCOVERED or spans_columns(group, letter)):
             joined += group
             continue
-        rows: list[Trace] = []
-        for trace in sorted(group, key=lambda trace: trace.box.left):
-            level = [row for row in rows if _in_one_row(row, trace)]
-            before = max(level, key=lambda row: row.box.right, default=None)
-            if before is None or (not is_table and _rule_between(before, trace, rules)):
-                rows.append(trace)
-            else:
-                rows[rows.index(before)] = before.joined(trace)
-        joined += rows
+        joined += joined_in_rows(group, None if is_table else partial(_rule_between, rules))
     return joined
 
 
-def _in_one_row(before: Trace, after: Trace) -> bool:
-    small, large = sorted((before.size, after.size))
-    step = abs(before.spine[-1, 2] - after.spine[0, 2])
-    return step < 0.4 * large and large < 1.8 * small and after.box.left > before.box.right - 2 * large
-
-
-def _rule_between(before: Trace, after: Trace, rules: NDArray) -> bool:
+def _rule_between(rules: NDArray, before: Trace, after: Trace) -> bool:
     row = min(int(after.cells[0, 2] / CELL), len(rules) - 1)
     return bool(rules[row, int(before.cells[-1, 0] / CELL) : int(after.cells[0, 0] / CELL) + 1].any())

@@ -27,7 +27,8 @@ def with_display_type(traces: list[Trace], view: Image, draw_maps: Callable[[Ima
 
 
 def _seen_from_afar(view: Image, shrinking: int, draw_maps: Callable[[Image], Floats]) -> Iterator[Trace]:
-    for small in find_traces(draw_maps(resized(view, 1 / shrinking))):
+    view = resized(view, 1 / shrinking)
+    for small in find_traces(draw_maps(view), view):
         if small.box.width > small.size > _BODY_SIZE and small.certainty > _LEAST_CERTAINTY:
             yield Trace(small.cells * np.array([shrinking] * 4 + [1, 1], np.float32))
 

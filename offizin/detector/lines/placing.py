@@ -21,7 +21,6 @@ _SURELY_OPENS, _SURELY_CONTINUES = 0.97, 0.03
 _DOUBTFUL_REGION, _DOUBTFUL_CLASS = 0.6, 0.35
 _LIKELY_CONTINUES = 0.5
 _LEAST_CERTAINTY = 0.55
-_FAINTEST_PRINT = 215
 
 
 @dataclass(eq=False)
@@ -35,7 +34,6 @@ def place_lines(
 ) -> list[Region]:
     """The regions with their lines, and new regions, without confidence, for the lines that none covers."""
     holders = Holders(holding(regions))
-    traces = [trace for trace in traces if view[trace.box.slices()].min(initial=255) < _FAINTEST_PRINT]
     traces = join_rows(part_at_gutters(traces, holders, view), holders, column_rules(maps))
     lines_of: dict[int, list[Trace]] = defaultdict(list)
     for trace in traces:
@@ -51,9 +49,9 @@ def place_lines(
         elif (region := holders.regions[block.holder]).lines:
             region = replace(region, children=[])
             (parent.children if (parent := holders.parents[block.holder]) else added).append(region)
-        region.lines = [trace.line() for trace in block.lines]
+        region.lines = [trace.line(view) for trace in block.lines]
         if region.label.kind is Kind.TEXT and not region.children:
-            region.polygon = _outline(block.lines)
+            region.polygon = _outline(block.lines) if len(block.lines) > 1 else region.lines[0].box.polygon
     return [*(region for region in regions if not _is_lettering(region, traces)), *added]
 
 

@@ -1,5 +1,7 @@
 """Following the cores of lines through a network's maps."""
 
+from collections import defaultdict
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -10,11 +12,14 @@ from offizin.detector.maps import CELL, END_INSET, Map, heights_at, sigmoid
 from offizin.detector.segments import components
 from offizin.detector.spines import Spine
 from offizin.detector.view import Floats, as_polygon
-from offizin.page import Box, Line
+from offizin.page import Box, Image, Line
 
 _CORE_LOGIT = -0.4
-_LEAST_CELLS = 3
-_HEIGHTS_PER_BEND = 9
+_LEAST_CELLS, _END_CELLS = 3, 15
+_FAINTEST_PRINT, _CLEAR_PRINT = 205, 180
+_SHORT_LINE = 4
+_INK_REACH = (11, 15)
+_HEIGHTS_PER_BEND = 8
 _MOST_BENDS = 5
 _LEAST_RULE_CELLS = 21
 _END_MARGIN, _TOP_MARGIN, _BOTTOM_MARGIN = 0.1, 0.12, 0.04
@@ -68,6 +73,14 @@ class Trace:
         spine = self.spine
         return Box(*map(float, (spine[0, 0], spine[:, 1].min(), spine[-1, 0], spine[:, 3].max())))
 
+    def leads_to(self, after: "Trace") -> bool:
+        """Whether that one goes on in the same row, in type of a similar size."""
+        small, large = sorted((self.size, after.size))
+        step = abs(np.median(self.cells[-_END_CELLS:, 2]) - np.median(after.cells[:_END_CELLS, 2]))
+        return (
+            step < 0.4 * large and large < 1.8 * small and after.cells[0, 0] > self.cells[-1, 0] - 2 * large
+        )
+
     def joined(self, other: "Trace") -> "Trace":
         cells = np.vstack([self.cells, other.cells])
         return Trace(cells[cells[:, 0].argsort()])
@@ -76,9 +89,16 @@ class Trace:
         parts = self.cells[self.cells[:, 0] < x - CELL / 2], self.cells[self.cells[:, 0] > x + CELL / 2]
         return [Trace(part) for part in parts if len(part)]
 
-    def line(self) -> Line:
-        outline = np.vstack([self.spine[:, [0, 1]], self.spine[::-1, [0, 3]]])
-        return Line(as_polygon(outline), baseline=as_polygon(self.spine[:, [0, 2]]))
+    def line(self, view: Image) -> Line:
+        spine, (rows, columns) = self.spine.copy(), self.box.slices()
+        # For a page number, the margins would be half of the outline.
+        if self.box.width < _SHORT_LINE * self.size:
+            left, top, width, height = cv2.boundingRect((view[rows, columns] < _CLEAR_PRINT).astype(np.uint8))
+            if height > self.size / 2:
+                spine[:, 0] = spine[:, 0].clip(columns.start + left - 0.5, columns.start + left + width + 0.5)
+                spine[:, 1:] = spine[:, 1:].clip(rows.start + top - 0.5, rows.start + top + height + 0.5)
+        outline = np.vstack([spine[:, [0, 1]], spine[::-1, [0, 3]]])
+        return Line(as_polygon(outline), baseline=as_polygon(spine[:, [0, 2]]))
 
 
 def column_rules(maps: Floats) -> np.ndarray:
@@ -87,14 +107,50 @@ def column_rules(maps: Floats) -> np.ndarray:
     return cv2.morphologyEx(rules, cv2.MORPH_OPEN, np.ones((_LEAST_RULE_CELLS, 1), np.uint8)) > 0
 
 
-def find_traces(maps: Floats) -> list[Trace]:
+def find_traces(maps: Floats, view: Image) -> list[Trace]:
     core = (maps[Map.CORE] > _CORE_LOGIT) & ~column_rules(maps)
     # Cores that touch still point to different baselines.
     rows, columns = np.nonzero(core[1:] & core[:-1])
     upper, lower = heights_at(maps, rows, columns), heights_at(maps, rows + 1, columns)
     apart = lower[1] - upper[1] > 0.25 * (lower[2] - lower[0])
     core[rows[apart], columns[apart]] = core[rows[apart] + 1, columns[apart]] = False
-    return [_trace(maps, *cells) for cells in components(core, _LEAST_CELLS)]
+    # Across a wide space a core shows what belongs together, but may stray into the next row.
+    labels = cv2.connectedComponents(core.astype(np.uint8), connectivity=4)[1]
+    parts: dict[int, list[Trace]] = defaultdict(list)
+    for rows, columns in components(core & _near_ink(view), _LEAST_CELLS):
+        parts[labels[rows[0], columns[0]]] += [_trace(maps, *cells) for cells in _branches(rows, columns)]
+    return [row for group in parts.values() for row in joined_in_rows(group)]
+
+
+def joined_in_rows(
+    traces: Sequence[Trace], are_parted: Callable[[Trace, Trace], bool] | None = None
+) -> list[Trace]:
+    rows: list[Trace] = []
+    for trace in sorted(traces, key=lambda trace: trace.cells[0, 0]):
+        before = max(
+            (row for row in rows if row.leads_to(trace)), key=lambda row: row.box.right, default=None
+        )
+        if before is None or (are_parted and are_parted(before, trace)):
+            rows.append(trace)
+        else:
+            rows[rows.index(before)] = before.joined(trace)
+    return rows
+
+
+def _branches(rows: np.ndarray, columns: np.ndarray) -> list[tuple[np.ndarray, np.ndarray]]:
+    """The core of a drop capital runs into those of the lines beside it. Such a fork is taken apart."""
+    top, left = rows.min(), columns.min()
+    mask = np.zeros((rows.max() - top + 1, columns.max() - left + 1), np.int8)
+    mask[rows - top, columns - left] = 1
+    runs = (np.diff(mask, axis=0, prepend=0) > 0).sum(axis=0)
+    if (runs > 1).sum() < _END_CELLS:
+        return [(rows, columns)]
+    mask[:, 1:][:, np.diff(runs) != 0] = 0
+    return [(ys + top, xs + left) for ys, xs in components(mask, _LEAST_CELLS)]
+
+
+def _near_ink(view: Image) -> np.ndarray:
+    return cv2.erode(view, np.ones(_INK_REACH, np.uint8))[::CELL, ::CELL] < _FAINTEST_PRINT
 
 
 def _trace(maps: Floats, rows: np.ndarray, columns: np.ndarray) -> Trace:

@@ -1,5 +1,6 @@
 """The runs of `offizin adapt`. Each takes one core, and mixes generated data in so as to forget nothing."""
 
+import json
 import logging
 import time
 from collections.abc import Iterator
@@ -7,8 +8,10 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
+from offizin import files
 from offizin.errors import InputError
 from offizin.fonts.user_faces import faces_in
+from offizin.formats.datasets import SPLIT_VERSION, open_lines, open_pages
 from offizin.pipeline.adapt.corrections import Split
 from offizin.progress import hidden_bars
 
@@ -71,11 +74,13 @@ def _generate(run: Run) -> list[Path]:
 
 def _train_detector(run: Run, generated: list[Path], minutes: float) -> None:
     from offizin.detector import train_detector
-    from offizin.formats.datasets import open_pages
 
     if run.split.layout is None:
         raise InputError("fewer than two pages have a checked layout.")
     pages = open_pages(run.split.layout)
+    # As for the recogniser, the last weights are taken. Generated pages would vote for the old ones.
+    for path in (run.split.layout, *generated):
+        files.write_text(path / "split.json", json.dumps({"version": SPLIT_VERSION, "validation": []}))
     # A region without a class may be any text.
     is_untyped = any(
         region.label.name == "text" for page in pages for region in page.load_page().all_regions()
@@ -94,7 +99,6 @@ def _train_detector(run: Run, generated: list[Path], minutes: float) -> None:
 
 
 def _train_recognizer(run: Run, generated: list[Path], minutes: float) -> None:
-    from offizin.formats.datasets import open_lines
     from offizin.ocr_finetune import train_recognizer
 
     sizes = [len(open_lines(path)) for path in (run.split.text, *generated)]
