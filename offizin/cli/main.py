@@ -1,5 +1,7 @@
 """The `offizin` and `gen` programs: which commands exist, and how errors reach the user."""
 
+import atexit
+import gc
 import io
 import logging
 import sys
@@ -65,6 +67,7 @@ class _StandardErrorHandler(logging.Handler):
 def _run(program: typer.Typer) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):  # an ASCII terminal must not end a run over a long s
         sys.stdout.reconfigure(errors="backslashreplace")
+    atexit.register(gc.freeze)  # else Python spends a second on collecting what is about to vanish
     logger = logging.getLogger("offizin")
     logger.handlers = [_StandardErrorHandler()]
     logger.setLevel(logging.INFO)

@@ -13,6 +13,8 @@ __all__ = ["likely_regions", "without_noise"]
 _SURE, _DOUBTFUL, _HOPELESS = 0.75, 0.3, 0.1
 """Steps of the recogniser's confidence in a line."""
 _SHORT_LINE = 12
+_DISPLAY_TYPE = 1.6
+"""In the page's usual line heights. The recogniser doubts a masthead even where it reads it well."""
 _EDGE = 0.006
 """The share of the page's width within which a line counts as cut off."""
 _RIM = 0.04
@@ -24,6 +26,7 @@ def without_noise(page: Page) -> list[Region]:
     inside = Box(0, 0, page.width, page.height).padded(-_RIM * min(page.width, page.height))
     pictures = [region.box for region in page.regions if region.label.kind in (Kind.IMAGE, Kind.GRAPHIC)]
     left, right = _own_part(page)
+    display_size = _DISPLAY_TYPE * np.median([line.box.height for line in page.lines()] or 0)
 
     def is_own_text(line: Line, is_detected: bool) -> bool:
         if not is_detected:
@@ -31,9 +34,18 @@ def without_noise(page: Page) -> list[Region]:
                 return False
             if any(line.box.intersection(picture).area > line.box.area / 2 for picture in pictures):
                 return len(line.text) > 3 and _confidence_of_letters(line) >= _SURE
-        return left < line.box.centre[0] < right and _is_text(line, is_detected)
+        is_ornate = line.box.height > display_size and _looks_like_words(line.text)
+        return left < line.box.centre[0] < right and (is_ornate or _is_text(line, is_detected))
 
-    return _cleaned(page.regions, is_own_text)
+    regions = _cleaned(page.regions, is_own_text)
+    lines = list(replace(page, regions=regions).lines())
+    return _cleaned(regions, lambda *_: False) if _are_blots(lines) else regions
+
+
+def _are_blots(lines: Sequence[Line]) -> bool:
+    """The shades of a picture read as doubtful figures and dashes, without one word among them."""
+    has_word = any(sum(map(str.isalpha, word)) > 2 for line in lines for word in line.text.split())
+    return not has_word and float(np.mean([line.confidence or 0 for line in lines] or 0)) < _SURE
 
 
 def _cleaned(regions: Sequence[Region], is_own_text: Callable[[Line, bool], bool]) -> list[Region]:
@@ -55,6 +67,12 @@ def _is_text(line: Line, is_detected: bool) -> bool:
     if is_detected:
         return bool(line.text) and confidence >= _DOUBTFUL
     return confidence >= _SURE and (characters > 1 or line.text.rstrip(".").isdigit())
+
+
+def _looks_like_words(text: str) -> bool:
+    """A row of ornaments reads as capitals, signs, or one letter over and over."""
+    small = [character for character in text if character.islower()]
+    return len(set(small)) >= max(5, len(small) / 3) and len(small) > len(text) / 2
 
 
 def _confidence_of_letters(line: Line) -> float:

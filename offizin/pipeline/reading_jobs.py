@@ -1,5 +1,6 @@
 """What a worker does for `offizin read`: one page, or some hundred lines."""
 
+import gc
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -87,7 +88,23 @@ def _one_thread() -> Iterator[None]:
         cv2.setNumThreads(before[1])
 
 
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """Importing PyTorch makes many objects and no garbage. Searching them takes a fifth of the start."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if not gc.get_freeze_count():  # together, these move all objects to the oldest generation
+            gc.freeze()
+            gc.unfreeze()
+        if was_enabled:
+            gc.enable()
+
+
 @lru_cache(maxsize=1)
+@_without_collecting()
 def _page_reader(settings: Settings) -> "PageReader":
     from offizin.pipeline.page_reader import LayoutReader, TesseractReader
 
@@ -97,6 +114,7 @@ def _page_reader(settings: Settings) -> "PageReader":
 
 
 @lru_cache(maxsize=1)
+@_without_collecting()
 def _recognizer(settings: Settings) -> "Recognizer":
     from offizin.recognizer import load_recognizer
 

@@ -29,3 +29,11 @@ def test_print_outside_every_region_must_read_as_text(words, box, region_confide
     page = Page(1000, 1500, regions=[Region(box.polygon, lines=[line], confidence=region_confidence)])
     page.regions.append(Region(PICTURE.polygon, RegionClass("image", Kind.IMAGE), confidence=0.9))
     assert any(region.lines for region in without_noise(page)) == is_kept
+
+
+@pytest.mark.parametrize(("text", "is_kept"), [("Kolonie⸗Zeittiiig", True), ("SSSeeeeeeeeSS", False)])
+def test_an_ornate_masthead_is_kept_however_doubtful_but_a_border_is_not(text, is_kept):
+    body = [Line(Box(200, top, 800, top + 30).polygon, "Hofrath", confidence=1) for top in (700, 740, 780)]
+    masthead = Region(PICTURE.polygon, lines=[Line(PICTURE.polygon, text, confidence=0.04)])
+    page = Page(1000, 1500, regions=[masthead, Region(MIDDLE.polygon, lines=body, confidence=0.9)])
+    assert (without_noise(page)[0].text == text) == is_kept

@@ -3,6 +3,7 @@ import shutil
 from itertools import pairwise
 from pathlib import Path
 
+import cv2
 import numpy as np
 import pytest
 
@@ -65,6 +66,21 @@ def test_a_bad_scan_is_listed_and_blank_pages_are_valid(tmp_path, cli):
     assert result.exit_code == 1
     assert [row for row in result.stderr.splitlines() if "error" in row and "broken.jpg" in row]
     assert [read_page(path).text for path in (tmp_path / "out").glob("*.xml")] == ["", "", ""]
+
+
+def test_a_picture_gives_no_text_and_a_page_of_1500_lines_gives_them_all(tmp_path):
+    picture, crowded = np.full((1500, 1000), 240, np.uint8), np.full((7000, 3000), 240, np.uint8)
+    shades = np.random.default_rng(0).integers(220, size=(40, 25), dtype=np.uint8)
+    picture[200:1300, 150:850] = cv2.resize(shades, (700, 1100))
+    for column, row in np.ndindex(6, 250):
+        place = (150 + 460 * column, 140 + 27 * row)
+        cv2.putText(crowded, f"Huber, Schneider, Ring {row}.", place, cv2.FONT_HERSHEY_COMPLEX, 0.8, 20)
+    save_image(tmp_path / "scans/picture.png", picture)
+    save_image(tmp_path / "scans/crowded.png", crowded)
+
+    assert not read(tmp_path / "scans", tmp_path / "out", workers=1).failures
+    assert not read_page(tmp_path / "out/picture.xml").text
+    assert len(list(read_page(tmp_path / "out/crowded.xml").lines())) == pytest.approx(1500, abs=30)
 
 
 @pytest.mark.parametrize("option", ["--detector", "--ocr", "--model"])

@@ -17,7 +17,7 @@ from offizin.detector.maps import PICTURES
 from offizin.detector.view import Floats
 from offizin.page import Box, Image, Kind, Polygon, Region
 
-_SURELY_OPENS, _SURELY_CONTINUES = 0.97, 0.03
+_SURELY_OPENS, _SURELY_CONTINUES = 0.999, 0.03
 _DOUBTFUL_REGION, _DOUBTFUL_CLASS = 0.6, 0.35
 _LIKELY_CONTINUES = 0.5
 _LEAST_CERTAINTY = 0.55

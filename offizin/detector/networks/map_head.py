@@ -10,7 +10,8 @@ _WIDTH, _CONTEXT_WIDTH = 32, 48
 # In the order of `Map`. Rules cover a hundredth of a page.
 _MASK_WEIGHTS = (8.0, 1.0, 15.0, 15.0, 2.0, 1.5)
 _DISTANCE_WEIGHT = 4.0
-_RULE_OVERLAP_WEIGHT = 0.3
+_RARE_MAPS = (slice(Map.LEVEL_RULE, Map.UPRIGHT_RULE + 1), slice(Map.PICTURE, Map.PICTURE + 1))
+_OVERLAP_WEIGHT = 0.4
 
 
 class MapHead(nn.Module):
@@ -60,7 +61,11 @@ def _loss(drawn: Tensor, truth: Tensor, weights: Tensor) -> Tensor:
     misplaced = ((drawn[DISTANCES] - truth[DISTANCES]).abs() * weights[DISTANCES]).sum()
     distances = misplaced / (weights[DISTANCES].sum() + cells[0] / 20)
 
-    rules = slice(Map.LEVEL_RULE, Map.UPRIGHT_RULE + 1)
-    found, wanted = drawn[rules].sigmoid() * weights[rules], truth[rules] * weights[rules]
-    overlap = (found - wanted).square().sum() / (found.square().sum() + wanted.square().sum() + 100)
-    return masks + _DISTANCE_WEIGHT * distances + _RULE_OVERLAP_WEIGHT * overlap
+    missed = sum(_missed_share(drawn[rare], truth[rare], weights[rare]) for rare in _RARE_MAPS)
+    return masks + _DISTANCE_WEIGHT * distances + _OVERLAP_WEIGHT * missed
+
+
+def _missed_share(drawn: Tensor, truth: Tensor, weights: Tensor) -> Tensor:
+    """Dice's loss, to which a small vignette matters as much as a large picture."""
+    found, wanted = drawn.sigmoid() * weights, truth * weights
+    return (found - wanted).square().sum() / (found.square().sum() + wanted.square().sum() + 100)
