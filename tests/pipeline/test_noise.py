@@ -37,3 +37,12 @@ def test_an_ornate_masthead_is_kept_however_doubtful_but_a_border_is_not(text, i
     masthead = Region(PICTURE.polygon, lines=[Line(PICTURE.polygon, text, confidence=0.04)])
     page = Page(1000, 1500, regions=[masthead, Region(MIDDLE.polygon, lines=body, confidence=0.9)])
     assert (without_noise(page)[0].text == text) == is_kept
+
+
+@pytest.mark.parametrize(
+    ("text", "confidence", "is_kept"), [("1 7 4", 0.5, False), ("1 7 4", 0.95, True), ("Donau", 0.5, True)]
+)
+def test_a_page_of_doubtful_figures_alone_has_no_text(text, confidence, is_kept):
+    line = Line(MIDDLE.polygon, text, confidence=confidence)
+    page = Page(1000, 1500, regions=[Region(MIDDLE.polygon, lines=[line], confidence=0.9)])
+    assert bool(without_noise(page)) == is_kept
