@@ -36,5 +36,7 @@ def progress_bar(description: str, total: int, done: int = 0) -> Iterator[Callab
             yield lambda steps: progress.advance(task, steps)
         except Exception:
             # An error before the first step stands alone.
-            progress.live.transient = progress.tasks[0].completed == done
+            if progress.tasks[0].completed == done:
+                progress.live.transient = True
+                progress.console.quiet = not progress.console.is_interactive
             raise

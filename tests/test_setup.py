@@ -113,9 +113,8 @@ def test_a_failed_installation_is_taken_up_again(machine):
 
 def test_every_dependency_is_pinned():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
-    needed = {
-        re.match(r"[\w-]+", row)[0]
-        for row in project["dependencies"] + project["optional-dependencies"]["dev"]
-    }
+    rows = sum(project["optional-dependencies"].values(), project["dependencies"])
+    # pip freeze lists neither the project nor setuptools.
+    needed = {re.match(r"[\w-]+", row)[0] for row in rows} - {"offizin", "setuptools"}
     pinned = set(re.findall(r"^([\w-]+)==", (ROOT / "constraints.txt").read_text().lower(), re.MULTILINE))
     assert needed <= pinned

@@ -101,7 +101,7 @@ def test_an_adapted_folder_gives_both_models_unless_one_is_named(tmp_path):
         return [metadata[role].partition("@")[0] for role in ("detector", "recognizer")]
 
     assert models_used() == ["detector", "recognizer"]
-    assert models_used(ocr="frk") == ["detector", "frk"]
+    assert models_used(ocr="frk") == ["detector", "frk.traineddata"]
 
 
 def test_finished_pages_are_kept_and_corrections_survive_other_models(printed, tmp_path):

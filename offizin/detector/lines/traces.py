@@ -77,7 +77,7 @@ class Trace:
         """Whether that one goes on in the same row, in type of a similar size."""
         small, large = sorted((self.size, after.size))
         step = abs(np.median(self.cells[-_END_CELLS:, 2]) - np.median(after.cells[:_END_CELLS, 2]))
-        return (
+        return bool(
             step < 0.4 * large and large < 1.8 * small and after.cells[0, 0] > self.cells[-1, 0] - 2 * large
         )
 
