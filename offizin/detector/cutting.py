@@ -2,14 +2,19 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from statistics import median
+
+import numpy as np
 
 from offizin.page import Box, Kind, Region
 
 # The shares by which boxes are shrunk, in turn, until a cut between them is found.
 _SHRINKINGS = (0.02, 0.08, 0.2, 0.35)
 _CELL_WIDTH = 0.25
+_LEAST_CELL_SHARE = 0.25
+"""Two specks beside a page of columns make no list of it."""
+_MOST_OVERHANG = 0.55
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,9 +90,34 @@ def _are_cells(first: Sequence[Item], second: Sequence[Item]) -> bool:
     return (
         len(narrow) > 1
         and widths[0] < _CELL_WIDTH * widths[1]
+        and (len(narrow) > _LEAST_CELL_SHARE * len(wide) or _is_one_column(wide))
         and all(len(item.region.lines) <= 1 and item.box.height < 2 * item.box.width for item in narrow)
         and all(any(o.box.top < item.box.centre[1] < o.box.bottom for o in wide) for item in narrow)
     )
+
+
+def _is_one_column(items: Sequence[Item]) -> bool:
+    bands = between_gaps(items, across=False, shrinking=0.2)
+    return 2 * sum(len(band) for band in bands if not _side_by_side(band)) > len(items)
+
+
+def _side_by_side(band: Sequence[Item]) -> bool:
+    return len(between_gaps(band, across=True, shrinking=0.2)) > 1
+
+
+def without_overhangs(items: Sequence[Item]) -> list[Item]:
+    """A wide block gives way where columns reach into it, as on a curled page. Else no cut would part them."""
+    left, top, right, bottom = np.array([item.box for item in items]).reshape(-1, 4).T
+    trimmed = []
+    for item in items:
+        box, reach = item.box, _MOST_OVERHANG * item.box.height
+        narrower = (right - left < box.width / 1.5) & (left < box.right) & (box.left < right)
+        below = top[narrower & (top > box.bottom - reach) & (bottom > box.bottom)]
+        above = bottom[narrower & (bottom < box.top + reach) & (top < box.top)]
+        new_top, new_bottom = float(above.max(initial=box.top)), float(below.min(initial=box.bottom))
+        is_left = new_top < new_bottom
+        trimmed.append(replace(item, box=box._replace(top=new_top, bottom=new_bottom)) if is_left else item)
+    return trimmed
 
 
 def _stacks(bands: Sequence[list[Item]], shrinking: float) -> list[list[Item]]:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from statistics import median
 
-from offizin.detector.cutting import Item, between_gaps, cut, in_rows
+from offizin.detector.cutting import Item, between_gaps, cut, in_rows, without_overhangs
 from offizin.page import Box, Kind, Region
 
 _AFTER_THE_BODY = {
@@ -34,7 +34,8 @@ def order_regions(regions: Sequence[Region], width: int, height: int) -> list[Re
     head = _head_of_page(body, max(width, height) / 10)
     foot = _foot_of_page(_without(body, head))
     margins = [item for item in _without(body, head) if item.role == "marginalia"]
-    ordered = in_rows(head) + _with_marginalia(cut(_without(body, head + foot + margins)), margins)
+    text = cut(without_overhangs(_without(body, head + foot + margins)))
+    ordered = in_rows(head) + _with_marginalia(text, margins)
     for rank in sorted(set(_AFTER_THE_BODY.values())):
         ordered += cut([item for item in foot if _AFTER_THE_BODY[item.role or ""] == rank])
     for initial in initials:

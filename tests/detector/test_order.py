@@ -33,6 +33,19 @@ LAYOUTS = {
         *(block(span, 510, 514, "separator") for span in (LEFT, MIDDLE, RIGHT)),
         *columns(520, 900),
     ],
+    "columns that reach into the paragraph above": [
+        block(WIDE, 100, 170),
+        *(
+            block(span, top, top + 39)
+            for span, first in ((LEFT, 140), (MIDDLE, 180), (RIGHT, 140))
+            for top in range(first, 500, 40)
+        ),
+    ],
+    "two specks beside a page of columns": [
+        block(WIDE, 40, 90),
+        *(block(span, top, top + 39) for span in (LEFT, MIDDLE, RIGHT) for top in range(100, 500, 40)),
+        *(block((980, 995), top, top + 10) for top in (200, 400)),
+    ],
     "a list with its prices": [
         block(span, top, top + 20) for top in range(100, 400, 30) for span in ((50, 600), (860, 930))
     ],

@@ -63,7 +63,7 @@ def _whole_entries(pages: Iterable[tuple[str, Page]]) -> Iterator[_Entry]:
     headings = _Headings()
     last: _Entry | None = None
     for name, page in pages:
-        entries = list(_entries(name, page.regions, headings))
+        entries = list(_entries(name, _without_running_title(page.regions), headings))
         surname_last = puts_surname_last(entry.text for entry in entries)
         for entry in entries:
             entry.surname_last = surname_last
@@ -75,6 +75,16 @@ def _whole_entries(pages: Iterable[tuple[str, Page]]) -> Iterator[_Entry]:
             last = entry
     if last:
         yield last
+
+
+def _without_running_title(regions: Sequence[Region]) -> list[Region]:
+    """What stands level with the page number at the top is no heading, whatever its class."""
+    numbers = [region.box for region in regions[:3] if region.label.page_type == "page-number"]
+    return [
+        region
+        for region in regions
+        if not (heading_level(region) and any(n.top < region.box.centre[1] < n.bottom for n in numbers))
+    ]
 
 
 class _Headings:
