@@ -106,7 +106,7 @@ def _side_by_side(band: Sequence[Item]) -> bool:
 
 
 def without_overhangs(items: Sequence[Item]) -> list[Item]:
-    """A wide block gives way where columns reach into it, as on a curled page. Else no cut would part them."""
+    """A wide block gives way where columns reach into it, as on a curled page, so that a cut parts them."""
     left, top, right, bottom = np.array([item.box for item in items]).reshape(-1, 4).T
     trimmed = []
     for item in items:

@@ -15,6 +15,7 @@ _SURE, _DOUBTFUL, _HOPELESS = 0.75, 0.3, 0.1
 _SHORT_LINE = 12
 _DISPLAY_TYPE = 1.6
 """In the page's usual line heights. The recogniser doubts a masthead even where it reads it well."""
+_LIKELY_MASTHEAD = 0.5
 _EDGE = 0.006
 """The share of the page's width within which a line counts as cut off."""
 _RIM = 0.04
@@ -37,7 +38,7 @@ def without_noise(page: Page) -> list[Region]:
         is_ornate = line.box.height > display_size and _looks_like_words(line.text)
         return left < line.box.centre[0] < right and (is_ornate or _is_text(line, is_detected))
 
-    regions = _cleaned(page.regions, is_own_text)
+    regions = _cleaned(page.regions, is_own_text, lambda region: _is_masthead(region, display_size))
     lines = list(replace(page, regions=regions).lines())
     return _cleaned(regions, lambda *_: False) if _are_blots(lines) else regions
 
@@ -48,12 +49,25 @@ def _are_blots(lines: Sequence[Line]) -> bool:
     return not has_word and float(np.mean([line.confidence or 0 for line in lines] or 0)) < _SURE
 
 
-def _cleaned(regions: Sequence[Region], is_own_text: Callable[[Line, bool], bool]) -> list[Region]:
+def _is_masthead(region: Region, display_size: float) -> bool:
+    """It stays even if none of it can be read, so that a corrector sees where text is missing."""
+    return (
+        region.label.page_type in ("header", "heading")
+        and (region.confidence or 0) > _LIKELY_MASTHEAD
+        and region.box.width / 2 > region.box.height > 2 * display_size
+    )
+
+
+def _cleaned(
+    regions: Sequence[Region],
+    is_own_text: Callable[[Line, bool], bool],
+    stays_empty: Callable[[Region], bool] = lambda _: False,
+) -> list[Region]:
     kept = []
     for region in regions:
         lines = [line for line in region.lines if is_own_text(line, region.confidence is not None)]
         children = _cleaned(region.children, is_own_text)
-        if lines or children or region.label.kind is not Kind.TEXT:
+        if lines or children or region.label.kind is not Kind.TEXT or stays_empty(region):
             kept.append(replace(region, lines=lines, children=children))
     return kept
 

@@ -39,6 +39,15 @@ def test_an_ornate_masthead_is_kept_however_doubtful_but_a_border_is_not(text, i
     assert (without_noise(page)[0].text == text) == is_kept
 
 
+def test_an_unreadable_masthead_stays_as_a_region_without_text():
+    body = [Line(Box(200, top, 800, top + 30).polygon, "Hofrath", confidence=1) for top in (700, 740, 780)]
+    outline = Box(100, 100, 900, 250).polygon
+    fragments = [Line(outline, "1nl6n1o", confidence=0.01)]
+    masthead = Region(outline, RegionClass("header", Kind.TEXT, "header"), fragments, confidence=0.7)
+    page = Page(1000, 1500, regions=[masthead, Region(MIDDLE.polygon, lines=body, confidence=0.9)])
+    assert [len(region.lines) for region in without_noise(page)] == [0, 3]
+
+
 @pytest.mark.parametrize(
     ("text", "confidence", "is_kept"), [("1 7 4", 0.5, False), ("1 7 4", 0.95, True), ("Donau", 0.5, True)]
 )
