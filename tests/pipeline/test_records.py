@@ -85,6 +85,10 @@ def test_a_newspaper_gives_one_row_an_article(tmp_path):
     ("entries", "surnames"),
     [
         (["Hr. Joh. Gottfr. Richter, Schneider.", "= Joh. Aug. Schwabe, Wirth."], ["Richter", "Schwabe"]),
+        (["Hr. Adler, Joh. Wilh. am Markt.", "Hr. Berg, Max, Wirth."], ["Adler", "Berg"]),
+        (["Carl Friedrich Adler, Bote.", "— Chriſtian Berg, Wirth."], ["Adler", "Berg"]),
+        (["— Carl Fr. Adler, Bote.", "— Joh. Chr. Berg, Wirth."], ["Adler", "Berg"]),
+        (["Werner Anton, Bote.", "— Karl, Wirth."], ["Werner", "Werner"]),
         (["Herr M. Carl von Lange in der Gasse"], ["Lange"]),
         (
             ["Bernikow Wwe., Joh., abwesend.", "„ Heinr.", "v. Bülow, Major."],

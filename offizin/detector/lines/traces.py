@@ -73,10 +73,16 @@ class Trace:
         spine = self.spine
         return Box(*map(float, (spine[0, 0], spine[:, 1].min(), spine[-1, 0], spine[:, 3].max())))
 
+    @cached_property
+    def end_heights(self) -> tuple[float, float]:
+        """Of the baseline, at the left and at the right."""
+        baseline = self.cells[:, 2]
+        return float(np.median(baseline[:_END_CELLS])), float(np.median(baseline[-_END_CELLS:]))
+
     def leads_to(self, after: "Trace") -> bool:
         """Whether that one goes on in the same row, in type of a similar size."""
         small, large = sorted((self.size, after.size))
-        step = abs(np.median(self.cells[-_END_CELLS:, 2]) - np.median(after.cells[:_END_CELLS, 2]))
+        step = abs(self.end_heights[1] - after.end_heights[0])
         return bool(
             step < 0.4 * large and large < 1.8 * small and after.cells[0, 0] > self.cells[-1, 0] - 2 * large
         )

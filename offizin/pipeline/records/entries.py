@@ -9,7 +9,7 @@ from offizin.detector.articles import FURNITURE, heading_level
 from offizin.fonts import list_signs
 from offizin.page import Box, Kind, Line, Page, Region
 from offizin.pipeline.records.joining import ends_in_hyphen, join_lines, mean_confidence
-from offizin.pipeline.records.surnames import puts_surname_last, surname_of
+from offizin.pipeline.records.surnames import begins_with_ditto, puts_surname_last, surname_of
 
 ENTRY_CLASSES = {"Paragraph", "NameEntry", "entry"}
 COLUMNS = ("surname", "text", "headings", "keyword", "signs", "class")
@@ -156,7 +156,8 @@ def _split(region: Region) -> list[list[Line]]:
     for line, indent in zip(lines[1:], indents[1:], strict=True):
         before = entries[-1][-1].text
         is_complete = before.endswith(".") or before[-1].isdigit()
-        if indent <= _INDENT and (is_hanging or is_list) and is_complete and not line.text[0].islower():
+        stands_out = indent <= _INDENT and (is_hanging or is_list) and not line.text[0].islower()
+        if is_complete and (stands_out or (indent <= 2 * _INDENT and begins_with_ditto(line.text))):
             entries.append([])
         entries[-1].append(line)
     return entries

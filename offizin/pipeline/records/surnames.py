@@ -1,7 +1,8 @@
 """Finding the surname in a directory's entry."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from functools import cache
 
 import regex
 
@@ -36,12 +37,29 @@ _WIDOW = regex.compile(r"W(we|ttwe|itt?we|itt|ittib|w)\.?|geb\.|verw\.|[sſ]en\.
 
 
 def puts_surname_last(entries: Iterable[str]) -> bool:
-    """Whether most entries begin with Herr, Frau or a shortened given name."""
+    """Whether most entries begin with given names, or with Herr or Frau and more than a surname."""
     votes = []
     for entry in entries:
-        if not _DITTO.match(entry) and (words := _WORD.findall(_head(entry))):
-            votes.append(bool(_ADDRESS_FORMS.match(entry)) or (len(words) > 1 and words[0].endswith(".")))
+        head = _head(entry)
+        addressed = _ADDRESS_FORMS.match(head)
+        words = _WORD.findall(head[addressed.end() if addressed else 0 :])
+        if words and not _DITTO.match(entry):
+            votes.append(len(words) > 1 and (bool(addressed) or _begins_with_given_name(words)))
+        elif len(words) > 2 and not words[-1].endswith(".") and words[-1] not in _given_names():
+            votes.append(_begins_with_given_name(words))  # a whole name follows the ditto mark
     return 2 * sum(votes) > len(votes)
+
+
+def _begins_with_given_name(words: Sequence[str]) -> bool:
+    first, last = (word.replace("ſ", "s") in _given_names() for word in (words[0], words[-1]))
+    return words[0].endswith(".") or (first and not last)
+
+
+@cache
+def _given_names() -> frozenset[str]:
+    from faker.providers.person.de_DE import Provider
+
+    return frozenset(Provider.first_names)
 
 
 def surname_of(entry: str, previous: str, surname_last: bool) -> str:
@@ -60,6 +78,11 @@ def surname_of(entry: str, previous: str, surname_last: bool) -> str:
         words = words[:end][::-1]
     names = [word for word in words if word.lower() not in _PARTICLES] or words
     return names[0].rstrip(".") if names else ""
+
+
+def begins_with_ditto(line: str) -> bool:
+    ditto = _DITTO.match(line)
+    return bool(ditto and line[ditto.end() :][:1].isupper())
 
 
 def _head(entry: str) -> str:

@@ -40,6 +40,7 @@ function row(region, line) {
   const element = html("div", { class: "line" }, picture(line), html("div", { class: "field" }, marks, field), box, remove);
   const refresh = () => {
     marks.replaceChildren(...marked(line));
+    element.style.setProperty("--letters", line.text.length + 1);
     element.classList.toggle("checked", (box.checked = line.checked));
   };
   const change = (values, gesture) => {
