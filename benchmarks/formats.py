@@ -11,9 +11,9 @@ from pathlib import Path
 
 import numpy as np
 
-from offizin.formats.images import load_image, save_image
 from offizin.formats.page_xml import read_page, write_page
 from offizin.page import Box, Line, Page, Region, Word
+from offizin.scans.images import load_image, save_image
 
 WIDTH, HEIGHT = 2008, 2835
 

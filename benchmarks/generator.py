@@ -18,10 +18,10 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from offizin.formats.images import save_image
 from offizin.formats.page_xml import write_page
 from offizin.generator.order import Order
 from offizin.generator.styles import find_styles
+from offizin.scans.images import save_image
 
 
 def cpu_seconds() -> float:

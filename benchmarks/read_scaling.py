@@ -14,7 +14,7 @@ from tempfile import TemporaryDirectory
 
 import pymupdf
 
-from offizin.formats.scans import find_scans
+from offizin.scans.inputs import find_scans
 
 OFFIZIN = Path(sys.executable).with_name("offizin")
 

@@ -13,7 +13,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from offizin.evaluation.text_evaluation import evaluate_text
-from offizin.formats.scans import find_scans
+from offizin.scans.inputs import find_scans
 
 OFFIZIN = Path(sys.executable).with_name("offizin")
 

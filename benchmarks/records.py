@@ -16,9 +16,9 @@ import numpy as np
 from offizin.evaluation.matching import Agreement
 from offizin.evaluation.policies import find_policy
 from offizin.formats.page_xml import read_page
-from offizin.formats.text_files import read_table
 from offizin.page import Box
-from offizin.pipeline.records import export_records
+from offizin.records import export_records
+from offizin.storage.text_files import read_table
 
 fold = find_policy("search").normalize
 

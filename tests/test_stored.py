@@ -15,13 +15,13 @@ from offizin.errors import InputError
 from offizin.evaluation.quality.calibration import load_calibration
 from offizin.fonts import load_font
 from offizin.formats.datasets import validation_stems
-from offizin.formats.images import load_image
 from offizin.formats.page_json import read_page_json
 from offizin.formats.page_xml import read_page
 from offizin.formats.page_xml.checked import checked_parts
 from offizin.pipeline.adapt.folder import claim
 from offizin.pipeline.earlier_work import is_machine_output
 from offizin.recognizer import load_recognizer
+from offizin.scans.images import load_image
 from offizin.training.checkpoints import CHECKPOINT_FILE
 
 STORED = Path(__file__).parent / "stored"

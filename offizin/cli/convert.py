@@ -27,7 +27,7 @@ def convert(
 ) -> None:
     """Convert labelled pages to another format, and say what was repaired and what was dropped."""
     from offizin.formats import conversion
-    from offizin.formats.notes import counted, tally
+    from offizin.storage.notes import counted, tally
 
     result = conversion.convert(source, to, out, class_map, images)
     if result.pages:

@@ -21,6 +21,6 @@ def records(
     ] = "auto",
 ) -> None:
     """Turn read pages into a table: one row an entry, or one row an article."""
-    from offizin.pipeline.records import export_records
+    from offizin.records import export_records
 
     finish(export_records(folder, out, kind=kind, names=names), "record")

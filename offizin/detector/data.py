@@ -15,8 +15,8 @@ from offizin.detector.samples import Sample, load_sample
 from offizin.detector.view import Scale
 from offizin.errors import InputError
 from offizin.formats.datasets import LabelledPage, open_pages, validation_stems
-from offizin.formats.notes import Notes
 from offizin.progress import progress_bar
+from offizin.storage.notes import Notes
 
 log = logging.getLogger(__name__)
 

@@ -13,8 +13,8 @@ from offizin.detector.view import Floats, Scale, View, make_view
 from offizin.errors import InputError
 from offizin.formats.coordinates import line_outline
 from offizin.formats.datasets import LabelledPage
-from offizin.formats.notes import Notes
 from offizin.page import Image, Kind, Page, Region, RegionClass
+from offizin.storage.notes import Notes
 
 ZOOM = 1.2
 """Samples are larger than the network's scale, so that augmentation can enlarge them without blur."""

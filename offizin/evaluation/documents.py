@@ -8,16 +8,17 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from offizin.errors import InputError
-from offizin.formats.annotations import LabelFormat, root_name
+from offizin.formats.annotations import LabelFormat
 from offizin.formats.datasets import LabelledPage, list_data_set, open_pages
 from offizin.formats.discovery import find_pages
-from offizin.formats.notes import Notes, first_few
 from offizin.formats.page_xml import read_page
 from offizin.formats.pairing import bare_stem, is_transcription
-from offizin.formats.stored_files import StoredFile, is_archive, stem_choices, unique_stems
-from offizin.formats.text_files import read_text
 from offizin.formats.yolo import read_yolo
 from offizin.page import Line, Page
+from offizin.storage.notes import Notes, first_few
+from offizin.storage.stored_files import StoredFile, is_archive, stem_choices, unique_stems
+from offizin.storage.text_files import read_text
+from offizin.storage.xml_files import root_name
 
 logger = logging.getLogger(__name__)
 

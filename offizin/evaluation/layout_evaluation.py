@@ -15,9 +15,9 @@ from offizin.evaluation.pixels import GROUPS, PixelScores
 from offizin.evaluation.regions import BestOverlaps, OrderAgreement
 from offizin.evaluation.worst import Worst
 from offizin.formats.class_map import ClassMap, load_class_map
-from offizin.formats.notes import first_few
 from offizin.page import Kind, Page, Region, RegionClass
 from offizin.page.model import Shape
+from offizin.storage.notes import first_few
 
 logger = logging.getLogger(__name__)
 

@@ -16,7 +16,7 @@ from offizin.evaluation.lines import LinePair, LineScores, pair_lines
 from offizin.evaluation.policies import DEFAULT_POLICY, Policy, find_policy
 from offizin.evaluation.text import ErrorRates, error_rates, pool
 from offizin.evaluation.worst import Worst
-from offizin.formats.notes import first_few
+from offizin.storage.notes import first_few
 
 logger = logging.getLogger(__name__)
 

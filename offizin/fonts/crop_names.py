@@ -10,8 +10,8 @@ from fontTools.agl import toUnicode
 
 from offizin.errors import InputError
 from offizin.fonts.repertoire import LIGATURES, TEXT_CHARACTERS, code_points, is_printable
-from offizin.formats.images import is_image_name
-from offizin.formats.text_files import read_table
+from offizin.scans.images import is_image_name
+from offizin.storage.text_files import read_table
 
 TABLE_NAME = "glyphs.csv"
 

@@ -14,7 +14,7 @@ from offizin.fonts.recipes import ALL_CODE_POINTS, Recipe
 from offizin.fonts.repertoire import describe
 from offizin.fonts.sources import find_source
 from offizin.fonts.user_faces import choose_name, store_file, store_recipe
-from offizin.formats.text_files import read_text
+from offizin.storage.text_files import read_text
 
 
 def add_recipes(path: Path) -> list[Face]:

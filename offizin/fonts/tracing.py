@@ -7,7 +7,7 @@ import numpy as np
 
 from offizin.errors import InputError
 from offizin.fonts.outlines import Shape, fill
-from offizin.formats.images import load_image
+from offizin.scans.images import load_image
 
 # Crops are resampled to this size first, so that the outline runs between the pixels.
 _WORKING_SIZE = 480

@@ -4,24 +4,22 @@ import re
 from enum import StrEnum
 
 from offizin.errors import InputError
-from offizin.formats import decoding, yolo
+from offizin.formats import yolo
 from offizin.formats.alto import read_alto
 from offizin.formats.coco import read_coco
 from offizin.formats.hocr import read_hocr
-from offizin.formats.notes import Notes
 from offizin.formats.page_json import FORMAT_NAME, read_page_json
 from offizin.formats.page_xml import read_page
 from offizin.formats.pairing import is_transcription
-from offizin.formats.stored_files import Source, StoredFile
-from offizin.formats.text_files import read_text
 from offizin.formats.voc import read_voc
 from offizin.page import Box, Line, Page, Region
+from offizin.storage.notes import Notes
+from offizin.storage.stored_files import Source, StoredFile
+from offizin.storage.text_files import read_text
+from offizin.storage.xml_files import read_head, root_name
 
 KNOWN_FORMATS = "PAGE, ALTO, hOCR, COCO, Pascal VOC or YOLO"
 
-_HEAD_BYTES = 16_384
-_PROLOGUE = re.compile(r"<!--.*?-->|<\?.*?\?>|<!DOCTYPE[^\[>]*(?:\[.*?\])?\s*>", re.DOTALL | re.IGNORECASE)
-_ROOT = re.compile(r"\s*<(?:[\w.-]+:)?([\w.-]+)")
 _COCO_LIST = re.compile(r'"(images|annotations|categories)"\s*:\s*\[\s*\{|"licenses"\s*:\s*\[')
 
 
@@ -81,7 +79,7 @@ def detect_format(path: Source) -> LabelFormat | None:
     file = StoredFile.of(path)
     if is_transcription(file.path):
         return None
-    head = _read_head(file)
+    head = read_head(file)
     if (root := root_name(file, head)) is not None:
         if root in ("html", "body", "div"):
             return LabelFormat.HOCR if re.search(r"ocr[_-](page|system|line|carea)", head) else None
@@ -91,14 +89,3 @@ def detect_format(path: Source) -> LabelFormat | None:
             return LabelFormat.JSON
         return LabelFormat.COCO if _COCO_LIST.search(head) else None
     return LabelFormat.YOLO if yolo.looks_like_yolo(head) else None
-
-
-def root_name(file: StoredFile, head: str | None = None) -> str | None:
-    """The name of an XML file's root element, in lower case and without its prefix."""
-    root = _ROOT.match(_PROLOGUE.sub("", _read_head(file) if head is None else head))
-    return root[1].lower() if root else None
-
-
-def _read_head(file: StoredFile) -> str:
-    head = file.head(_HEAD_BYTES)
-    return head.decode(decoding.marked_encoding(head) or "latin-1", "replace").lstrip("\ufeff")

@@ -7,9 +7,9 @@ from pathlib import Path
 
 from offizin.errors import InputError
 from offizin.formats.classes import class_named
-from offizin.formats.text_files import read_json, read_text
-from offizin.formats.xml_files import clean_text
 from offizin.page import Page, Region, RegionClass
+from offizin.storage.text_files import read_json, read_text
+from offizin.storage.xml_files import clean_text
 
 _ANY_OTHER = "*"
 _FILE_SUFFIXES = (".txt", ".csv", ".tsv", ".json", ".toml", ".yaml", ".yml")

@@ -10,11 +10,11 @@ from offizin.errors import InputError
 from offizin.files import atomic_path
 from offizin.formats import coordinates
 from offizin.formats.classes import class_code, class_from_code
-from offizin.formats.notes import Notes, reported
-from offizin.formats.stored_files import Source
-from offizin.formats.text_files import read_json
-from offizin.formats.xml_files import clean_line
 from offizin.page import Box, Page, Polygon, Region, RegionClass
+from offizin.storage.notes import Notes, reported
+from offizin.storage.stored_files import Source
+from offizin.storage.text_files import read_json
+from offizin.storage.xml_files import clean_line
 from offizin.version import VERSION
 
 _Record = dict[str, Any]

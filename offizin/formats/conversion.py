@@ -16,15 +16,15 @@ from offizin.formats.class_map import ClassMap, load_class_map
 from offizin.formats.coco import write_coco
 from offizin.formats.datasets import LabelledPage, lines_of_page, open_pages
 from offizin.formats.hocr import write_hocr
-from offizin.formats.images import save_image
 from offizin.formats.losses import count_losses
-from offizin.formats.notes import Notes
 from offizin.formats.outputs import write_page_text
 from offizin.formats.page_json import write_page_json
 from offizin.formats.page_xml import write_page
 from offizin.formats.voc import write_voc
 from offizin.page import Page
 from offizin.progress import progress_bar
+from offizin.scans.images import save_image
+from offizin.storage.notes import Notes
 
 logger = logging.getLogger(__name__)
 

@@ -5,9 +5,9 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
-from offizin.formats import limits
-from offizin.formats.notes import Notes
 from offizin.page import Box, Kind, Line, Page, Polygon, Region
+from offizin.storage import limits
+from offizin.storage.notes import Notes
 
 MISSING_SIZE = "missing page size estimated"
 

@@ -9,17 +9,17 @@ from offizin.formats.annotations import KNOWN_FORMATS, LabelFormat
 from offizin.formats.coordinates import line_outline
 from offizin.formats.discovery import find_pages
 from offizin.formats.labelled import LabelledLine, LabelledPage
-from offizin.formats.notes import Notes, counted, first_few
 from offizin.formats.pairing import (
     LABEL_FOLDERS,
     ImageIndex,
     bare_stem,
     is_transcription,
-    without_generator_extras,
 )
-from offizin.formats.stored_files import StoredFile, is_archive, list_files, stem_choices, unique_stems
-from offizin.formats.text_files import read_json, read_text
 from offizin.page import Page
+from offizin.scans.by_products import without_generator_extras
+from offizin.storage.notes import Notes, counted, first_few
+from offizin.storage.stored_files import StoredFile, is_archive, list_files, stem_choices, unique_stems
+from offizin.storage.text_files import read_json, read_text
 
 __all__ = ["LabelledLine", "LabelledPage", "open_lines", "open_pages", "validation_stems"]
 

@@ -7,14 +7,16 @@ from functools import cache
 from pathlib import Path
 
 from offizin.errors import InputError
-from offizin.formats import limits, yolo
-from offizin.formats.annotations import LabelFormat, detect_format, read_annotations, root_name
+from offizin.formats import yolo
+from offizin.formats.annotations import LabelFormat, detect_format, read_annotations
 from offizin.formats.coordinates import file_name
-from offizin.formats.images import is_image_name
 from offizin.formats.labelled import LabelledPage
-from offizin.formats.notes import Notes, first_few
 from offizin.formats.pairing import LABEL_FOLDERS, ImageIndex, bare_stem, is_transcription
-from offizin.formats.stored_files import StoredFile, stem_choices, unique_stems
+from offizin.scans.images import is_image_name
+from offizin.storage import limits
+from offizin.storage.notes import Notes, first_few
+from offizin.storage.stored_files import StoredFile, stem_choices, unique_stems
+from offizin.storage.xml_files import root_name
 
 logger = logging.getLogger(__name__)
 

@@ -7,12 +7,13 @@ from functools import lru_cache
 from pathlib import Path
 
 from offizin.errors import InputError
-from offizin.formats import coordinates, images
+from offizin.formats import coordinates
 from offizin.formats.annotations import LabelFormat, read_annotations, read_transcription
-from offizin.formats.notes import Notes
-from offizin.formats.stored_files import StoredFile
 from offizin.formats.yolo import read_yolo
 from offizin.page import Image, Line, Page
+from offizin.scans import images
+from offizin.storage.notes import Notes
+from offizin.storage.stored_files import StoredFile
 
 _SAME_SHAPE_TOLERANCE = 0.02
 

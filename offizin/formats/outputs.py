@@ -9,12 +9,12 @@ from offizin.files import write_text
 from offizin.formats.alto import write_alto
 from offizin.formats.coordinates import numbered_regions
 from offizin.formats.hocr import write_hocr
-from offizin.formats.images import save_image
 from offizin.formats.page_json import write_page_json
 from offizin.formats.page_xml import write_page
-from offizin.formats.scans import Scan
-from offizin.formats.stored_files import stem_choices, unique_stems
 from offizin.page import Image, Page
+from offizin.scans.images import save_image
+from offizin.scans.inputs import Scan
+from offizin.storage.stored_files import stem_choices, unique_stems
 
 _SUFFIXES = {  # in the order of writing
     "image": ".png",
@@ -57,7 +57,7 @@ def write_outputs(
 
 def bind_volumes(scans: Sequence[Scan], out_dir: Path) -> list[Path]:
     """Join the PDF pages written for each PDF, TIFF or METS input into `<name>.searchable.pdf`."""
-    from offizin.formats import pdf
+    from offizin.scans import pdf
 
     volumes: dict[Path, list[Path]] = {}
     for scan in scans:

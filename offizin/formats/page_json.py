@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING
 from offizin.errors import InputError
 from offizin.files import write_bytes
 from offizin.formats import coordinates
-from offizin.formats.notes import Notes, reported
-from offizin.formats.stored_files import Source
-from offizin.formats.text_files import read_json
 from offizin.page import Page
+from offizin.storage.notes import Notes, reported
+from offizin.storage.stored_files import Source
+from offizin.storage.text_files import read_json
 from offizin.version import VERSION
 
 if TYPE_CHECKING:

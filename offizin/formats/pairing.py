@@ -7,8 +7,9 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from offizin.formats.coordinates import file_name
-from offizin.formats.images import is_image_name
-from offizin.formats.stored_files import StoredFile
+from offizin.scans.by_products import is_by_product
+from offizin.scans.images import is_image_name
+from offizin.storage.stored_files import StoredFile
 
 LABEL_FOLDERS = ("page", "alto", "hocr", "annotations", "labels")
 
@@ -23,18 +24,6 @@ def bare_stem(path: Path) -> str:
 
 def is_transcription(path: Path) -> bool:
     return path.name.lower().endswith(".gt.txt")
-
-
-def is_by_product(path: Path) -> bool:
-    """Whether `offizin read` made this picture of a page."""
-    return path.stem.endswith((".overlay", ".searchable")) or path.parent.name.endswith(".crops")
-
-
-def without_generator_extras(files: list[StoredFile]) -> list[StoredFile]:
-    """Beside the generator's pages/ lie a coco.json that repeats them and a contact sheet that is no page."""
-    generated = {file.path.parent for file in files if file.path.name in ("run.json", "split.json")}
-    generated &= {file.path.parent.parent for file in files if file.path.parent.name == "pages"}
-    return [file for file in files if file.path.parent not in generated]
 
 
 class ImageIndex:

@@ -9,10 +9,10 @@ from pathlib import Path
 from fontTools.fontBuilder import FontBuilder
 from fontTools.pens.ttGlyphPen import TTGlyphPen
 
-from offizin.formats import images, pdf
 from offizin.formats.coordinates import line_outline, region_outline
 from offizin.formats.tokens import tokens_of
 from offizin.page import Box, Image, Line, Page, Polygon
+from offizin.scans import images, pdf
 from offizin.version import VERSION
 
 _EM, _ADVANCE, _ASCENT = 1000, 500, 780

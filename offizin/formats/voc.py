@@ -6,10 +6,10 @@ from offizin.files import write_text
 from offizin.formats import coordinates
 from offizin.formats.classes import class_code, class_from_code, class_named
 from offizin.formats.coordinates import parse_number
-from offizin.formats.notes import Notes, reported
-from offizin.formats.stored_files import Source, StoredFile
-from offizin.formats.xml_files import DECLARATION, clean_line, escape, parse_xml
 from offizin.page import Page, Region
+from offizin.storage.notes import Notes, reported
+from offizin.storage.stored_files import Source, StoredFile
+from offizin.storage.xml_files import DECLARATION, clean_line, escape, parse_xml
 
 _EDGES = ("xmin", "ymin", "xmax", "ymax")
 

@@ -9,10 +9,10 @@ from offizin.errors import InputError
 from offizin.files import write_text
 from offizin.formats import coordinates
 from offizin.formats.classes import class_named
-from offizin.formats.notes import Notes, reported
-from offizin.formats.stored_files import Source, StoredFile
-from offizin.formats.text_files import read_text
 from offizin.page import Page, Region
+from offizin.storage.notes import Notes, reported
+from offizin.storage.stored_files import Source, StoredFile
+from offizin.storage.text_files import read_text
 
 _NAME_LISTS = ("classes.txt", "classes.names", "obj.names", "data.yaml", "dataset.yaml", "data.yml")
 _FOLDERS_UP = 3  # from labels/train/ to the data set's root

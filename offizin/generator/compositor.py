@@ -15,13 +15,13 @@ from markupsafe import Markup
 
 from offizin.errors import InputError, MissingDependencyError
 from offizin.fonts import Face, find_face
-from offizin.formats.text_files import read_text
 from offizin.generator import drawings
 from offizin.generator.latex import Type, printed_length, to_latex
 from offizin.generator.styles import TEMPLATE_FILE, TEMPLATES, Style
 from offizin.generator.text import Corpus, Spelling, Writer
 from offizin.generator.type_case import Choice, installed_faces
 from offizin.generator.typesetter import Copy
+from offizin.storage.text_files import read_text
 
 Item = TypeVar("Item")
 

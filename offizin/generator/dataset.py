@@ -12,10 +12,10 @@ from PIL import Image as Pillow
 from offizin import files
 from offizin.formats.coco import write_coco
 from offizin.formats.datasets import SPLIT_VERSION
-from offizin.formats.images import load_image, save_image
 from offizin.formats.overlay import draw_overlay
 from offizin.formats.page_xml import read_page
 from offizin.page import Page, RegionClass
+from offizin.scans.images import load_image, save_image
 
 PAGES_FOLDER = "pages"
 CONTACT_SHEET = "contact-sheet.jpg"

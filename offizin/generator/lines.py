@@ -8,13 +8,13 @@ import numpy as np
 from offizin import files
 from offizin.errors import OffizinError
 from offizin.fonts import find_face
-from offizin.formats.images import save_image
 from offizin.generator.ageing import age_line
 from offizin.generator.order import Order
 from offizin.generator.press import Batch, check_count, run_press
 from offizin.generator.styles import TEMPLATES, load_style
 from offizin.outcome import Outcome
 from offizin.page import Box, Image, Line
+from offizin.scans.images import save_image
 
 LINES_PER_SHEET, SHEETS_PER_RUN = 10, 100
 _DPI = 250

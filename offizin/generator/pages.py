@@ -6,7 +6,6 @@ from pathlib import Path
 
 from offizin import files
 from offizin.errors import OffizinError
-from offizin.formats.images import save_image
 from offizin.formats.page_xml import write_page
 from offizin.generator.ageing import age_page
 from offizin.generator.dataset import PAGES_FOLDER, write_index
@@ -16,6 +15,7 @@ from offizin.generator.styles import find_styles
 from offizin.generator.typesetter import Proof
 from offizin.outcome import Outcome
 from offizin.page import Image
+from offizin.scans.images import save_image
 
 PAGES_PER_RUN = 16
 _JPEG_QUALITY = 80

@@ -10,8 +10,8 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from offizin import files
 from offizin.errors import InputError
-from offizin.formats.text_files import read_text
 from offizin.page import Kind, RegionClass
+from offizin.storage.text_files import read_text
 
 STYLE_VERSION = 1
 TEMPLATES = Path(__file__).parents[1] / "templates"

@@ -7,12 +7,12 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from offizin.errors import InputError, OffizinError, ToolError
-from offizin.formats.pdf import render_pages
 from offizin.generator.font_tables import FontTables
 from offizin.generator.labels import build_page, split_pages
 from offizin.generator.styles import Style
 from offizin.generator.type_case import founts_for
 from offizin.page import Box, Image, Page
+from offizin.scans.pdf import render_pages
 from offizin.tools.lualatex import run_lualatex
 
 SECONDS_TO_START, SECONDS_PER_PAGE = 30, 3

@@ -9,10 +9,7 @@ from pathlib import Path
 from offizin.errors import InputError
 from offizin.formats.crops import cut_line
 from offizin.formats.discovery import find_pages
-from offizin.formats.images import is_image_name, load_image
 from offizin.formats.pairing import ImageIndex, is_transcription
-from offizin.formats.stored_files import StoredFile, list_files
-from offizin.formats.text_files import read_text, write_table
 from offizin.page import Image
 from offizin.recognizer import storage
 from offizin.recognizer.decoding import text_of
@@ -20,6 +17,9 @@ from offizin.recognizer.inference import Crop
 from offizin.recognizer.recognizers import NetworkRecognizer
 from offizin.recognizer.voting import disagreement, vote
 from offizin.recognizer.words import assemble_line
+from offizin.scans.images import is_image_name, load_image
+from offizin.storage.stored_files import StoredFile, list_files
+from offizin.storage.text_files import read_text, write_table
 
 log = logging.getLogger(__name__)
 

@@ -11,10 +11,10 @@ from pathlib import Path
 from offizin import files
 from offizin.errors import InputError
 from offizin.formats.coordinates import format_points, line_outline, region_outline
-from offizin.formats.notes import counted, first_few
 from offizin.formats.outputs import FORMATS, output_path
 from offizin.formats.page_xml import read_page
 from offizin.page import Page
+from offizin.storage.notes import counted, first_few
 
 log = logging.getLogger(__name__)
 

@@ -7,12 +7,12 @@ from typing import Protocol
 
 import shapely
 
-from offizin.detector.articles import mark_articles
 from offizin.detector.order import order_regions
 from offizin.errors import InputError
 from offizin.files import digest
 from offizin.formats.crops import cut_line_with_warp
 from offizin.page import Image, Line, Page, Polygon
+from offizin.page.articles import mark_articles
 from offizin.pipeline.noise import without_noise
 from offizin.pipeline.reading_jobs import NO_DETECTOR
 from offizin.tools import tesseract

@@ -7,12 +7,12 @@ from pathlib import Path
 from offizin import files
 from offizin.errors import InputError, OffizinError
 from offizin.formats.outputs import bind_volumes, parse_formats
-from offizin.formats.scans import Scan, find_scans
 from offizin.outcome import Outcome
 from offizin.pipeline.earlier_work import models_by_page, report_mixture
 from offizin.pipeline.model_parts import model_part
 from offizin.pipeline.reading_jobs import Settings, failure, forget_models, work
 from offizin.progress import progress_bar
+from offizin.scans.inputs import Scan, find_scans
 from offizin.workers import run_jobs
 
 _LINES_PER_JOB = 400

@@ -12,10 +12,10 @@ from uuid import uuid4
 from offizin import files
 from offizin.errors import InputError, OffizinError
 from offizin.formats.outputs import write_outputs
-from offizin.formats.scans import Scan
 from offizin.outcome import Outcome
 from offizin.page import Page, Region
 from offizin.pipeline.earlier_work import EarlierWork, sign
+from offizin.scans.inputs import Scan
 
 if TYPE_CHECKING:
     from offizin.pipeline.page_reader import PageReader

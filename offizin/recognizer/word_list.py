@@ -9,8 +9,8 @@ from pathlib import Path
 import regex
 
 from offizin.errors import InputError
-from offizin.formats.text_files import read_text
 from offizin.recognizer.decoding import Reading
+from offizin.storage.text_files import read_text
 
 _WORD = regex.compile(r"[\p{L}\p{M}\p{N}\p{Co}]+(?:[-⸗=.'’][\p{L}\p{M}\p{N}]+)*\.?")
 _EDGES = regex.compile(r"^\p{P}+|[\p{P}=]+$")

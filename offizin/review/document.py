@@ -8,14 +8,14 @@ from lxml import etree
 
 from offizin.errors import InputError
 from offizin.formats.coordinates import line_outline, region_outline
-from offizin.formats.notes import Notes
 from offizin.formats.page_xml import elements
 from offizin.formats.page_xml.checked import mark_line, mark_page, marks_in
 from offizin.formats.page_xml.reader import page_in
-from offizin.formats.stored_files import StoredFile
-from offizin.formats.xml_files import Element, clean_line, parse_xml
 from offizin.page import Page
 from offizin.review.edits import Edit, LineEdit, RegionEdit
+from offizin.storage.notes import Notes
+from offizin.storage.stored_files import StoredFile
+from offizin.storage.xml_files import Element, clean_line, parse_xml
 
 
 class Document:

@@ -12,15 +12,15 @@ import cv2
 from offizin import files
 from offizin.errors import InputError
 from offizin.evaluation.quality.calibration import load_calibration
-from offizin.formats.annotations import root_name
 from offizin.formats.coordinates import file_name
-from offizin.formats.images import encode_image, is_image_name, load_image, save_image
 from offizin.formats.outputs import write_page_text
-from offizin.formats.scans import Scan, find_scans
-from offizin.formats.stored_files import StoredFile, iter_files
 from offizin.review.document import Document
 from offizin.review.edits import Edit, editable
 from offizin.review.summaries import Summary, summarize
+from offizin.scans.images import encode_image, is_image_name, load_image, save_image
+from offizin.scans.inputs import Scan, find_scans
+from offizin.storage.stored_files import StoredFile, iter_files
+from offizin.storage.xml_files import root_name
 
 log = logging.getLogger(__name__)
 

@@ -6,10 +6,10 @@ from tempfile import TemporaryDirectory
 from threading import Lock
 
 from offizin.errors import InputError
-from offizin.formats.images import load_image
 from offizin.formats.outputs import output_path, write_outputs
 from offizin.pipeline.model_parts import model_part
 from offizin.pipeline.page_reader import LayoutReader
+from offizin.scans.images import load_image
 
 _MEDIA_TYPES = {
     "json": "application/json",

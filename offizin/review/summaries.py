@@ -7,11 +7,11 @@ from offizin.errors import InputError
 from offizin.evaluation.quality.regression import Fit
 from offizin.evaluation.quality.signals import measure_signals
 from offizin.formats.coordinates import parse_confidence
-from offizin.formats.notes import Notes
 from offizin.formats.page_xml.checked import marks_in
 from offizin.formats.page_xml.reader import page_in
-from offizin.formats.stored_files import StoredFile
-from offizin.formats.xml_files import parse_xml
+from offizin.storage.notes import Notes
+from offizin.storage.stored_files import StoredFile
+from offizin.storage.xml_files import parse_xml
 
 
 @dataclass(frozen=True)

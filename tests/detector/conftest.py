@@ -2,9 +2,9 @@ import cv2
 import numpy as np
 import pytest
 
-from offizin.formats.images import save_image
 from offizin.formats.page_xml import write_page
 from offizin.page import Box, Kind, Page, Region, RegionClass
+from offizin.scans.images import save_image
 
 WORDS = ["Wien", "und", "Ritter", "des", "Ordens", "Hofrath", "in", "Prag", "der", "Kanzlei", "von", "Graz"]
 

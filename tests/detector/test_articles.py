@@ -1,6 +1,6 @@
-from offizin.detector.articles import mark_articles
 from offizin.formats.classes import class_named
 from offizin.page import Box, Line, Region
+from offizin.page.articles import mark_articles
 
 
 def articles(*parts):

@@ -6,10 +6,10 @@ from offizin.detector.lines import add_lines
 from offizin.detector.lines.layout import Layout
 from offizin.detector.lines.pieces import Piece
 from offizin.detector.lines.print_mask import PrintMask
-from offizin.formats.images import load_image
 from offizin.formats.page_xml import read_page
 from offizin.generator.pages import generate_pages
 from offizin.page import Box, Kind, Region
+from offizin.scans.images import load_image
 
 
 @pytest.fixture(scope="module")

@@ -9,9 +9,9 @@ from offizin.detector import load_detector, train_detector
 from offizin.detector.description import SHIPPED_MODEL, read_description
 from offizin.errors import MissingDependencyError
 from offizin.evaluation.average_precision import average_precision
-from offizin.formats.images import save_image
 from offizin.formats.page_xml import write_page
 from offizin.page import Box, Page, Region
+from offizin.scans.images import save_image
 from offizin.training.model_folder import read_weights
 
 

@@ -7,8 +7,8 @@ from lxml import html
 
 from offizin.evaluation.text_evaluation import evaluate_text
 from offizin.formats.conversion import convert
-from offizin.formats.images import save_image
 from offizin.formats.page_xml import write_page
+from offizin.scans.images import save_image
 
 
 @pytest.fixture

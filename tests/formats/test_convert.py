@@ -4,9 +4,9 @@ from offizin.errors import InputError
 from offizin.formats.class_map import load_class_map
 from offizin.formats.conversion import convert
 from offizin.formats.datasets import open_lines, open_pages
-from offizin.formats.images import save_image
 from offizin.formats.page_xml import read_page, write_page
 from offizin.page import Kind, RegionClass
+from offizin.scans.images import save_image
 
 
 @pytest.fixture

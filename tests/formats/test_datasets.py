@@ -10,13 +10,13 @@ import numpy as np
 import pytest
 
 from offizin.errors import InputError
-from offizin.formats import limits
 from offizin.formats.alto import write_alto
 from offizin.formats.coco import write_coco
 from offizin.formats.datasets import open_lines, open_pages, validation_stems
 from offizin.formats.hocr import write_hocr
-from offizin.formats.images import encode_image, save_image
 from offizin.formats.page_xml import write_page
+from offizin.scans.images import encode_image, save_image
+from offizin.storage import limits
 
 
 @pytest.fixture

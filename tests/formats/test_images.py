@@ -8,7 +8,7 @@ import pytest
 from PIL import ExifTags, Image
 
 from offizin.errors import InputError
-from offizin.formats.images import image_info, load_image, page_frames, save_image
+from offizin.scans.images import image_info, load_image, page_frames, save_image
 
 TURNS = {
     2: Image.Transpose.FLIP_LEFT_RIGHT,

@@ -8,13 +8,13 @@ from PIL import Image
 from pycocotools.coco import COCO
 
 from offizin.errors import InputError
-from offizin.formats import pdf
 from offizin.formats.coco import write_coco
 from offizin.formats.datasets import open_pages
 from offizin.formats.outputs import FORMATS, bind_volumes, output_path, parse_formats, write_outputs
 from offizin.formats.overlay import draw_overlay
-from offizin.formats.scans import find_scans
 from offizin.page import Box, Page, Region, RegionClass
+from offizin.scans import pdf
+from offizin.scans.inputs import find_scans
 
 
 def test_every_format_is_written_and_the_folder_is_a_data_set(tmp_path, page, scan):

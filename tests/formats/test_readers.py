@@ -5,11 +5,11 @@ import json
 import pytest
 
 from offizin.errors import InputError
-from offizin.formats import limits
 from offizin.formats.annotations import LabelFormat, detect_format, read_annotations
-from offizin.formats.notes import Notes
 from offizin.formats.page_xml import read_page
 from offizin.page import Box, Kind, RegionClass
+from offizin.storage import limits
+from offizin.storage.notes import Notes
 
 NAMESPACE = "http://schema.primaresearch.org/PAGE/gts/pagecontent/2013-07-15"
 COORDS = '<Coords points="1,2 30,2 30,20 1,20"/>'

@@ -7,9 +7,9 @@ import pytest
 from PIL import Image
 
 from offizin.errors import InputError
-from offizin.formats import pdf
-from offizin.formats.images import encode_image, save_image
-from offizin.formats.scans import find_scans
+from offizin.scans import pdf
+from offizin.scans.images import encode_image, save_image
+from offizin.scans.inputs import find_scans
 
 
 def make_pdf(path, pages, dpi=200, rotation=0, **options):

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from offizin.errors import InputError
-from offizin.formats.text_files import read_table, read_text, write_table
+from offizin.storage.text_files import read_table, read_text, write_table
 
 UNICODE = ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"]
 TABLE = [{"page": "1, recto", "genre": "Bücher"}, {"page": "2", "genre": ""}, {"page": "3", "genre": "a;b"}]

@@ -8,7 +8,6 @@ import pytest
 from pycocotools.coco import COCO
 
 from offizin.errors import InputError
-from offizin.formats.images import load_image
 from offizin.formats.page_xml import read_page
 from offizin.generator.ageing import steps
 from offizin.generator.ageing.presets import Condition
@@ -17,6 +16,7 @@ from offizin.generator.lines import generate_lines
 from offizin.generator.pages import generate_pages
 from offizin.generator.printable_corpus import load_printable_corpus
 from offizin.generator.styles import built_in_styles, find_style
+from offizin.scans.images import load_image
 
 PAGES_OF_EACH = 18
 

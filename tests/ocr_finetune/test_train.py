@@ -3,13 +3,13 @@ import shutil
 import pytest
 
 from offizin.formats.datasets import open_lines
-from offizin.formats.text_files import read_table
 from offizin.ocr_finetune import suggest_lines, train_recognizer
 from offizin.ocr_finetune.starting_models import PRESETS, new_models
 from offizin.ocr_finetune.task import LineTask
 from offizin.recognizer import load_recognizer
 from offizin.recognizer.storage import load_line_models
 from offizin.recognizer.traineddata import Slot, split_components
+from offizin.storage.text_files import read_table
 from offizin.tools import tesseract
 
 TINY = {"engine": "lstm", "shape": "16:32:0", "height": 16, "augment": False, "learning_rate": 0.03}

@@ -5,7 +5,6 @@ import pytest
 
 from offizin.fonts import list_faces, load_font
 from offizin.formats.page_xml import read_page, write_page
-from offizin.formats.stored_files import StoredFile
 from offizin.generator.lines import generate_lines
 from offizin.generator.pages import generate_pages
 from offizin.pipeline.adapt import adapting, learn_font
@@ -16,6 +15,7 @@ from offizin.pipeline.reading import read
 from offizin.recognizer.storage import SHIPPED_MODEL
 from offizin.review.document import Document
 from offizin.review.edits import Edit, editable
+from offizin.storage.stored_files import StoredFile
 from offizin.tools import tesseract
 
 

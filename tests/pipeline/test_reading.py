@@ -9,12 +9,12 @@ import pytest
 
 import offizin
 from offizin.evaluation.text import error_rates
-from offizin.formats.images import load_image, save_image
 from offizin.formats.page_xml import read_page
 from offizin.generator.lines import generate_lines
 from offizin.generator.pages import generate_pages
 from offizin.pipeline.demo import run_demo
 from offizin.pipeline.reading import read
+from offizin.scans.images import load_image, save_image
 
 STEM = "page_000001"
 

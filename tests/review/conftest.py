@@ -4,11 +4,11 @@ import pytest
 from fastapi.testclient import TestClient
 
 from offizin.formats.classes import class_named
-from offizin.formats.images import save_image
 from offizin.formats.outputs import write_outputs
 from offizin.page import Box, Line, Page, Region, Word
 from offizin.review.app import create_app
 from offizin.review.folder import Folder
+from offizin.scans.images import save_image
 
 TOKEN = "a-token-for-the-tests"
 TEXTS = [["Erstes Kapitel"], ["Es war einmal", "ein <b>Hofrath</b>"], ["in der Stadt", "Wien"]]

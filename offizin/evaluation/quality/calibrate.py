@@ -16,7 +16,7 @@ from offizin.evaluation.quality.collection import as_paths, work_of
 from offizin.evaluation.quality.regression import Fit, Sample, best_fit, correlations, fit_all, judge
 from offizin.evaluation.quality.signals import CONFIDENCE, measure_signals, model_of
 from offizin.evaluation.text import error_rates
-from offizin.formats.notes import first_few
+from offizin.storage.notes import first_few
 
 logger = logging.getLogger(__name__)
 

@@ -11,8 +11,8 @@ from offizin.errors import InputError
 from offizin.evaluation.quality.regression import Fit
 from offizin.evaluation.quality.signals import SIGNAL_NAMES, UNKNOWN_MODEL
 from offizin.files import write_text
-from offizin.formats.notes import first_few
-from offizin.formats.text_files import read_json
+from offizin.storage.notes import first_few
+from offizin.storage.text_files import read_json
 
 logger = logging.getLogger(__name__)
 

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from offizin.errors import InputError
-from offizin.formats.images import is_image_name
-from offizin.formats.notes import first_few
 from offizin.formats.pairing import bare_stem
-from offizin.formats.text_files import read_table
+from offizin.scans.images import is_image_name
+from offizin.storage.notes import first_few
+from offizin.storage.text_files import read_table
 
 NOT_GIVEN = "(not given)"
 MOST_GROUPS = 24

@@ -10,12 +10,13 @@ from pathlib import Path
 from offizin.errors import InputError
 from offizin.evaluation.documents import TEXT_FORMATS
 from offizin.evaluation.quality.signals import model_of
-from offizin.formats.annotations import LabelFormat, detect_format, read_annotations, root_name
-from offizin.formats.images import is_image_name
-from offizin.formats.notes import Notes
+from offizin.formats.annotations import LabelFormat, detect_format, read_annotations
 from offizin.formats.pairing import bare_stem
-from offizin.formats.stored_files import StoredFile, iter_files
 from offizin.page import Page
+from offizin.scans.images import is_image_name
+from offizin.storage.notes import Notes
+from offizin.storage.stored_files import StoredFile, iter_files
+from offizin.storage.xml_files import root_name
 
 _PAGE_NUMBER = re.compile(r"(?<=.)[ ._-]+[ps]?\d+$")
 _FORMAT_FOLDERS = re.compile(r"(pages?|alto|hocr|xml|ocr|fulltext|ocr-d-.*)", re.IGNORECASE)

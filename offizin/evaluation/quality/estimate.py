@@ -9,7 +9,7 @@ from offizin.evaluation.quality.calibration import USABLE_WER, Calibration, load
 from offizin.evaluation.quality.collection import Collection, ReadPage
 from offizin.evaluation.quality.regression import Fit
 from offizin.evaluation.quality.signals import CONFIDENCE, measure_signals
-from offizin.formats.text_files import write_table
+from offizin.storage.text_files import write_table
 
 FIGURES_VERSION = 1
 

@@ -16,9 +16,9 @@ from offizin.evaluation.quality.collection import Collection, ReadPage, work_of
 from offizin.evaluation.quality.estimate import rounded
 from offizin.evaluation.quality.signals import line_confidences, measure_signals, word_confidences
 from offizin.evaluation.quality.weighted import WeightedSummary
-from offizin.formats.notes import first_few
-from offizin.formats.stored_files import natural_key
-from offizin.formats.text_files import write_table
+from offizin.storage.notes import first_few
+from offizin.storage.stored_files import natural_key
+from offizin.storage.text_files import write_table
 
 logger = logging.getLogger(__name__)
 

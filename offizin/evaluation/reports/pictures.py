@@ -8,10 +8,10 @@ from PIL import Image as Pillow
 
 from offizin.errors import InputError
 from offizin.formats.crops import cut_line
-from offizin.formats.images import encode_image, load_image
 from offizin.formats.overlay import draw_overlay
-from offizin.formats.stored_files import StoredFile
 from offizin.page import Image, Line, Page
+from offizin.scans.images import encode_image, load_image
+from offizin.storage.stored_files import StoredFile
 
 logger = logging.getLogger(__name__)
 

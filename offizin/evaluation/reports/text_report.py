@@ -13,8 +13,8 @@ from offizin.evaluation.reports import pictures, plots
 from offizin.evaluation.reports.document import write_report
 from offizin.evaluation.text import ErrorRates
 from offizin.evaluation.text_evaluation import TextEvaluation
-from offizin.formats.stored_files import StoredFile
 from offizin.page import Image
+from offizin.storage.stored_files import StoredFile
 
 _PLOTTED_ITEMS = 12
 

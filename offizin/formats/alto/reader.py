@@ -6,9 +6,10 @@ from offizin.errors import InputError
 from offizin.formats import coordinates
 from offizin.formats.classes import class_from_code, class_named
 from offizin.formats.coordinates import parse_confidence, parse_number
-from offizin.formats.notes import Notes, reported
-from offizin.formats.stored_files import Source, StoredFile
-from offizin.formats.xml_files import (
+from offizin.page import Box, Kind, Line, Page, Polygon, Region, RegionClass, Word
+from offizin.storage.notes import Notes, reported
+from offizin.storage.stored_files import Source, StoredFile
+from offizin.storage.xml_files import (
     Element,
     clean_line,
     clean_text,
@@ -16,7 +17,6 @@ from offizin.formats.xml_files import (
     parse_xml,
     software_metadata,
 )
-from offizin.page import Box, Kind, Line, Page, Polygon, Region, RegionClass, Word
 
 GROUP_SUFFIX = "_group"
 """A ComposedBlock named after its first block, plus this, is that block with regions nested in it."""

@@ -7,8 +7,8 @@ from offizin.formats.alto.reader import ARTICLE_TAG, GROUP_SUFFIX, METADATA_STEP
 from offizin.formats.classes import class_code
 from offizin.formats.coordinates import format_confidence, format_points, line_outline, whole_box
 from offizin.formats.tokens import tokens_of
-from offizin.formats.xml_files import DECLARATION, Identifiers, escape
 from offizin.page import Box, Kind, Line, Page, Polygon, Region, RegionClass, Word
+from offizin.storage.xml_files import DECLARATION, Identifiers, escape
 from offizin.version import VERSION
 
 _NAMESPACE = "http://www.loc.gov/standards/alto/ns-v4#"

@@ -7,8 +7,8 @@ from offizin.formats import coordinates
 from offizin.formats.classes import class_code
 from offizin.formats.hocr.reader import METADATA_PREFIX
 from offizin.formats.tokens import tokens_of
-from offizin.formats.xml_files import DECLARATION, Identifiers, escape
 from offizin.page import Box, Kind, Line, Page, Polygon, Region
+from offizin.storage.xml_files import DECLARATION, Identifiers, escape
 from offizin.version import VERSION
 
 _ROLE_OF_KIND = {

@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 
 from offizin.errors import InputError
-from offizin.formats.notes import Notes
 from offizin.formats.page_xml.custom import parse_custom, set_tag
-from offizin.formats.stored_files import Source, StoredFile
-from offizin.formats.xml_files import Element, parse_xml
+from offizin.storage.notes import Notes
+from offizin.storage.stored_files import Source, StoredFile
+from offizin.storage.xml_files import Element, parse_xml
 
 _TAG = "offizinReview"
 _VERSION = "1"

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 
-from offizin.formats.xml_files import Element
+from offizin.storage.xml_files import Element
 
 _TAG = re.compile(r"([\w-]+)\s*\{([^{}]*)\}")
 _RESERVED = re.compile(r"[\s;:{}\\]")

@@ -9,8 +9,8 @@ from offizin.formats.classes import PAGE_TYPES
 from offizin.formats.coordinates import format_points, parse_number
 from offizin.formats.page_xml.custom import parse_custom, set_tag
 from offizin.formats.page_xml.schema import ELEMENT_OF_KIND, LINE_HOLDER
-from offizin.formats.xml_files import Element, local_name, without_forbidden
 from offizin.page import Polygon, RegionClass
+from offizin.storage.xml_files import Element, local_name, without_forbidden
 
 # What each element must stand before. In a page, regions come last.
 _AFTER_LINES = ("TextEquiv", "TextStyle", "Grid")

@@ -9,11 +9,12 @@ from lxml import etree
 from offizin.errors import InputError
 from offizin.formats import coordinates
 from offizin.formats.coordinates import parse_confidence, parse_number
-from offizin.formats.notes import Notes, reported
 from offizin.formats.page_xml.custom import parse_custom
 from offizin.formats.page_xml.schema import ELEMENT_OF_KIND, LINE_HOLDER
-from offizin.formats.stored_files import Source, StoredFile
-from offizin.formats.xml_files import (
+from offizin.page import Kind, Line, Page, Polygon, Region, RegionClass, Word
+from offizin.storage.notes import Notes, reported
+from offizin.storage.stored_files import Source, StoredFile
+from offizin.storage.xml_files import (
     Element,
     clean_line,
     clean_text,
@@ -21,7 +22,6 @@ from offizin.formats.xml_files import (
     parse_xml,
     software_metadata,
 )
-from offizin.page import Kind, Line, Page, Polygon, Region, RegionClass, Word
 
 _KIND_OF_ELEMENT = {element: kind for kind, element in ELEMENT_OF_KIND.items()} | {
     "TableCell": Kind.TEXT,  # Transkribus

@@ -8,8 +8,8 @@ from offizin.formats.classes import PAGE_TYPES
 from offizin.formats.coordinates import format_confidence, format_points, line_outline, region_outline
 from offizin.formats.page_xml.custom import format_tag
 from offizin.formats.page_xml.schema import ELEMENT_OF_KIND, LINE_HOLDER, NAMESPACE
-from offizin.formats.xml_files import DECLARATION, Identifiers, escape
 from offizin.page import Kind, Line, Page, Polygon, Region, RegionClass
+from offizin.storage.xml_files import DECLARATION, Identifiers, escape
 from offizin.version import VERSION
 
 

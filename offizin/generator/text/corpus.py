@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from offizin.errors import InputError
-from offizin.formats.text_files import read_text
+from offizin.storage.text_files import read_text
 
 # Soft hyphens, joiners and direction marks and a terminal's colour codes put no ink on paper,
 # so no label may hold them.

@@ -11,14 +11,14 @@ from offizin.errors import InputError
 from offizin.formats.annotations import LabelFormat
 from offizin.formats.coordinates import line_outline
 from offizin.formats.datasets import LabelledLine, LabelledPage, lines_of_page, open_lines, open_pages
-from offizin.formats.images import save_image
-from offizin.formats.notes import first_few
 from offizin.formats.page_xml import write_page
 from offizin.formats.page_xml.checked import checked_parts
 from offizin.formats.pairing import is_transcription
-from offizin.formats.stored_files import list_files
 from offizin.page import Page
 from offizin.pipeline.earlier_work import is_machine_output
+from offizin.scans.images import save_image
+from offizin.storage.notes import first_few
+from offizin.storage.stored_files import list_files
 
 log = logging.getLogger(__name__)
 

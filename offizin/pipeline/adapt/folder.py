@@ -10,10 +10,10 @@ from pydantic import BaseModel, ValidationError
 
 from offizin import files
 from offizin.errors import InputError
-from offizin.formats.text_files import read_json
 from offizin.ocr_finetune.export import write_traineddata
 from offizin.recognizer import storage
 from offizin.recognizer.networks import TesseractShape
+from offizin.storage.text_files import read_json
 from offizin.training.model_folder import DESCRIPTION_FILE, WEIGHTS_FILE
 from offizin.version import VERSION
 

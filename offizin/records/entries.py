@@ -5,11 +5,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from statistics import median
 
-from offizin.detector.articles import FURNITURE, heading_level
 from offizin.fonts import list_signs
 from offizin.page import Box, Kind, Line, Page, Region
-from offizin.pipeline.records.joining import ends_in_hyphen, join_lines, mean_confidence
-from offizin.pipeline.records.surnames import begins_with_ditto, puts_surname_last, surname_of
+from offizin.page.roles import FURNITURE, heading_level
+from offizin.records.joining import ends_in_hyphen, join_lines, mean_confidence
+from offizin.records.surnames import begins_with_ditto, puts_surname_last, surname_of
 
 ENTRY_CLASSES = {"Paragraph", "NameEntry", "entry"}
 COLUMNS = ("surname", "text", "headings", "keyword", "signs", "class")

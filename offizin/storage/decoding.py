@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 
 from offizin.errors import InputError
-from offizin.formats.notes import Notes
+from offizin.storage.notes import Notes
 
 _BYTE_ORDER_MARKS = (  # UTF-32's mark begins like UTF-16's
     (codecs.BOM_UTF32_LE, "UTF-32"),

@@ -3,10 +3,11 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
-from offizin.detector.articles import heading_level, mark_articles
 from offizin.page import Box, Page, Region
-from offizin.pipeline.records.entries import text_of
-from offizin.pipeline.records.joining import ends_in_hyphen, join_lines, mean_confidence
+from offizin.page.articles import mark_articles
+from offizin.page.roles import heading_level
+from offizin.records.entries import text_of
+from offizin.records.joining import ends_in_hyphen, join_lines, mean_confidence
 
 COLUMNS = ("article", "heading", "text")
 

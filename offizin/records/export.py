@@ -11,10 +11,10 @@ from offizin import files
 from offizin.errors import InputError
 from offizin.evaluation.quality.collection import Collection
 from offizin.evaluation.quality.signals import model_of
-from offizin.formats.text_files import write_table
 from offizin.outcome import Outcome
 from offizin.page import Box, Page
-from offizin.pipeline.records import articles, entries
+from offizin.records import articles, entries
+from offizin.storage.text_files import write_table
 from offizin.version import VERSION
 
 FORMAT_VERSION = 1

@@ -11,9 +11,9 @@ import pymupdf
 
 from offizin.errors import InputError
 from offizin.files import write_bytes
-from offizin.formats import limits
-from offizin.formats.stored_files import Source, StoredFile
 from offizin.page import Image
+from offizin.storage import limits
+from offizin.storage.stored_files import Source, StoredFile
 
 DEFAULT_DPI = 300.0
 POINTS_PER_INCH = 72

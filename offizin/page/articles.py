@@ -1,22 +1,12 @@
 """Grouping a page's regions into articles, by headings, rules and reading order."""
 
-import re
 from collections.abc import Sequence
 
-from offizin.page import Kind, Region
+from offizin.page.model import Kind, Region
+from offizin.page.roles import FURNITURE, heading_level
 
-FURNITURE = {"header", "footer", "page-number", "catch-word", "signature-mark"}
-"""PAGE types of what belongs to the page and not to its text."""
 _NOTES = {"footnote", "footnote-continued"}
-_NUMBERED_HEADING = re.compile(r"[Hh](\d)")
 _MASTHEAD_CLASS = "caption"
-
-
-def heading_level(region: Region) -> int | None:
-    """1 for the highest. Classes such as H3 state theirs; None for what is no heading."""
-    if numbered := _NUMBERED_HEADING.fullmatch(region.label.name):
-        return int(numbered[1])
-    return 1 if region.label.page_type == "heading" else None
 
 
 def mark_articles(regions: Sequence[Region]) -> None:

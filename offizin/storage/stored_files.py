@@ -16,8 +16,8 @@ from pathlib import Path, PurePosixPath
 from typing import BinaryIO, TypeAlias
 
 from offizin.errors import InputError
-from offizin.formats import limits
-from offizin.formats.notes import first_few
+from offizin.storage import limits
+from offizin.storage.notes import first_few
 
 logger = logging.getLogger(__name__)
 

@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from offizin.errors import InputError
-from offizin.formats import images
-from offizin.formats.annotations import root_name
-from offizin.formats.mets import read_mets
-from offizin.formats.pairing import is_by_product, without_generator_extras
-from offizin.formats.stored_files import StoredFile, is_archive, list_files, stem_choices, unique_stems
 from offizin.page import Image
+from offizin.scans import images
+from offizin.scans.by_products import is_by_product, without_generator_extras
+from offizin.scans.mets import read_mets
+from offizin.storage.stored_files import StoredFile, is_archive, list_files, stem_choices, unique_stems
+from offizin.storage.xml_files import root_name
 
 _TIFF_SIGNATURES = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 
@@ -47,14 +47,14 @@ class Scan:
         """The resolution, if the file states a believable one."""
         if not self.is_pdf:
             return images.image_info(self.file, self.frame).dpi
-        from offizin.formats import pdf
+        from offizin.scans import pdf
 
         return pdf.page_dpi(self.file, self.frame)
 
     def load(self) -> Image:
         if not self.is_pdf:
             return images.load_image(self.file, self.frame)
-        from offizin.formats import pdf
+        from offizin.scans import pdf
 
         return pdf.render_page(self.file, self.frame)
 
@@ -160,7 +160,7 @@ def _scans_in(file: StoredFile, volume: Path | None) -> list[Scan]:
     head, stem = file.head(8), file.path.stem
     is_pdf = head.startswith(b"%PDF") or file.path.suffix.lower() == ".pdf"
     if is_pdf:
-        from offizin.formats import pdf
+        from offizin.scans import pdf
 
         frames = list(range(pdf.count_pages(file)))
     else:

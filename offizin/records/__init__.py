@@ -1,5 +1,5 @@
 """`offizin records`: read pages as a table, one row an entry or an article."""
 
-from offizin.pipeline.records.export import export_records
+from offizin.records.export import export_records
 
 __all__ = ["export_records"]

@@ -7,11 +7,11 @@ from hypothesis import strategies as st
 from offizin.fonts import list_signs
 from offizin.formats.classes import class_named
 from offizin.formats.page_xml import write_page
-from offizin.formats.text_files import read_table
 from offizin.page import Box, Line, Page, Region
-from offizin.pipeline.records import export_records
-from offizin.pipeline.records.joining import join_lines
-from offizin.pipeline.records.surnames import puts_surname_last, surname_of
+from offizin.records import export_records
+from offizin.records.joining import join_lines
+from offizin.records.surnames import puts_surname_last, surname_of
+from offizin.storage.text_files import read_table
 
 
 def column(*blocks):

@@ -6,11 +6,10 @@ from pathlib import Path
 from urllib.parse import unquote
 
 from offizin.errors import InputError
-from offizin.formats.coordinates import parse_number
-from offizin.formats.images import is_image_name
-from offizin.formats.notes import Notes
-from offizin.formats.stored_files import StoredFile
-from offizin.formats.xml_files import Element, parse_xml
+from offizin.scans.images import is_image_name
+from offizin.storage.notes import Notes
+from offizin.storage.stored_files import StoredFile
+from offizin.storage.xml_files import Element, parse_xml
 
 # The DFG Viewer's and OCR-D's names for file groups, best first. Other names rank at the gap.
 _GROUPS = ("MASTER", "ORIGINAL", "OCR-D-IMG", "MAX", "PRESENTATION", "DEFAULT", "", "MIN", "THUMBS")
@@ -51,7 +50,7 @@ def _image_addresses(group: Element) -> dict[str, list[str]]:
 def _in_page_order(addresses: dict[str, list[str]], root: Element) -> list[str]:
     maps = sorted(root.iter("{*}structMap"), key=lambda map_: map_.get("TYPE", "").upper() != "PHYSICAL")
     pages = [div for div in maps[0].iter("{*}div") if div.find("{*}fptr") is not None] if maps else []
-    pages.sort(key=lambda div: parse_number(div.get("ORDER")) or 0)
+    pages.sort(key=lambda div: int(order) if (order := div.get("ORDER", "").strip()).isdecimal() else 0)
     pointers = (part for div in pages for pointer in div.iterchildren("{*}fptr") for part in pointer.iter())
     listed = [pointer.get("FILEID") for pointer in pointers]
     return [name for name in dict.fromkeys([*listed, *addresses]) if name in addresses]

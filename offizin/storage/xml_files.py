@@ -8,15 +8,18 @@ from typing import TypeAlias
 from lxml import etree
 
 from offizin.errors import InputError
-from offizin.formats import decoding, limits
-from offizin.formats.notes import Notes
-from offizin.formats.stored_files import StoredFile
 from offizin.page import Page
+from offizin.storage import decoding, limits
+from offizin.storage.notes import Notes
+from offizin.storage.stored_files import StoredFile
 
 Element: TypeAlias = etree._Element
 
 DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>'
 
+_HEAD_BYTES = 16_384
+_PROLOGUE = re.compile(r"<!--.*?-->|<\?.*?\?>|<!DOCTYPE[^\[>]*(?:\[.*?\])?\s*>", re.DOTALL | re.IGNORECASE)
+_ROOT = re.compile(r"\s*<(?:[\w.-]+:)?([\w.-]+)")
 _DECLARED_ENCODING = re.compile(rb"""(?:encoding|charset)\s*=\s*["']?([\w-]+)""")
 _FORBIDDEN_CHARACTERS = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _NEEDS_ESCAPE = re.compile('[&<>"\x00-\x1f\ud800-\udfff\ufffe\uffff]')
@@ -78,6 +81,17 @@ def _read_markup(file: StoredFile, notes: Notes) -> str:
 
 def _too_deep(file: StoredFile) -> InputError:
     return InputError(f"{file}: the XML is nested past the limit of {limits.MAX_NESTING} levels. Flatten it.")
+
+
+def root_name(file: StoredFile, head: str | None = None) -> str | None:
+    """The name of an XML file's root element, in lower case and without its prefix."""
+    root = _ROOT.match(_PROLOGUE.sub("", read_head(file) if head is None else head))
+    return root[1].lower() if root else None
+
+
+def read_head(file: StoredFile) -> str:
+    head = file.head(_HEAD_BYTES)
+    return head.decode(decoding.marked_encoding(head) or "latin-1", "replace").lstrip("\ufeff")
 
 
 def local_name(element: Element) -> str:

@@ -12,9 +12,9 @@ from typing import Any
 
 from offizin.errors import InputError
 from offizin.files import atomic_path
-from offizin.formats import decoding
-from offizin.formats.notes import Notes, reported
-from offizin.formats.stored_files import Source, StoredFile
+from offizin.storage import decoding
+from offizin.storage.notes import Notes, reported
+from offizin.storage.stored_files import Source, StoredFile
 
 _SEPARATORS = ",;\t|"
 _FORMULA = re.compile(r"'*(?:\s*[=+\-@＝＋－＠]|[\t\r\n])")

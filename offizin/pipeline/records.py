@@ -1,0 +1,1 @@
+from offizin.records import export_records as export_records  # the released path

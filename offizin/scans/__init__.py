@@ -1,0 +1,1 @@
+"""Pixels in: images, PDF, METS and IIIF. Import the module you need."""
