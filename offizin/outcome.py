@@ -17,3 +17,14 @@ class Outcome:
         self.made += part.made
         self.kept += part.kept
         self.failures += part.failures
+
+
+@dataclass
+class Reading(Outcome):
+    doubts: dict[str, list[str]] = field(default_factory=dict)
+    """By the name of each page that may be misread, why. Pages kept from an earlier run count too."""
+
+    def add(self, part: Outcome) -> None:
+        super().add(part)
+        if isinstance(part, Reading):
+            self.doubts |= part.doubts

@@ -9,7 +9,7 @@ from typing import Annotated, Any
 
 import typer
 
-from offizin.cli.outcomes import EXIT_SOME_FAILED
+from offizin.cli.outcomes import exit_on_failures
 
 Figures = dict[str, Any]
 
@@ -26,10 +26,7 @@ def show(figures: Figures, as_json: bool, describe: Callable[[Figures], None], *
         describe(figures)
     for path in filter(None, written):
         print(f"Wrote {path}", file=sys.stderr if as_json else sys.stdout)
-    for problem in figures["problems"]:
-        print(f"error: {problem}", file=sys.stderr)
-    if figures["problems"]:
-        raise typer.Exit(EXIT_SOME_FAILED)
+    exit_on_failures(figures["problems"])
 
 
 def print_table(rows: Iterable[Sequence[object]], left: Sequence[int] = (0,)) -> None:

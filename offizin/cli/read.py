@@ -1,12 +1,16 @@
 """`offizin read`."""
 
+import json
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from offizin.cli.options import Cluster, Device, Precision, Workers
-from offizin.cli.outcomes import finish
+from offizin.cli.outcomes import exit_on_failures, finish
+
+_DOUBTS_SHOWN = 20
+_JSON_VERSION = 1
 
 
 def read(
@@ -47,6 +51,7 @@ def read(
         bool,
         typer.Option("--overwrite", help="Read again, even over edited files, unless review saved them."),
     ] = False,
+    as_json: Annotated[bool, typer.Option("--json", help="Print the outcome as one JSON object.")] = False,
 ) -> None:
     """Transcribe scans into PAGE-XML and text."""
     from offizin.pipeline import reading
@@ -67,4 +72,17 @@ def read(
         precision=precision,
         cluster=cluster,
     )
-    finish(outcome, "line" if lines else "page")
+    if as_json:
+        print(json.dumps({"version": _JSON_VERSION, **vars(outcome)}, indent=1, default=str))
+        exit_on_failures(outcome.failures)
+    else:
+        finish(outcome, "line" if lines else "page", _describe_doubts(outcome.doubts))
+
+
+def _describe_doubts(doubts: dict[str, list[str]]) -> list[str]:
+    if not doubts:
+        return []
+    rows = [f"  {page}: {'; '.join(reasons)}" for page, reasons in doubts.items()]
+    if len(rows) > _DOUBTS_SHOWN:
+        rows[_DOUBTS_SHOWN:] = [f"  and {len(rows) - _DOUBTS_SHOWN} more, which --json lists"]
+    return [f"Check {len(doubts)} doubted page{'' if len(doubts) == 1 else 's'}:", *rows]

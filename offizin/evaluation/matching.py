@@ -53,8 +53,8 @@ def share(part: float, whole: float) -> float | None:
 
 
 def outlined_regions(page: Page) -> list[Region]:
-    """The regions that can be scored, nested ones too: those with an outline."""
-    return [region for region in page.all_regions() if len(region.polygon) > 2]
+    """The regions that can be scored, nested ones too: those with an outline, except noise."""
+    return [region for region in page.all_regions() if len(region.polygon) > 2 and not region.is_noise]
 
 
 def solid(box: Box) -> Box:

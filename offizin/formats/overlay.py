@@ -18,6 +18,7 @@ _PALETTE: tuple[_Colour, ...] = (
     *((0, 150, 170), (100, 70, 200), (110, 140, 20), (140, 85, 50), (225, 90, 160), (70, 90, 110)),
 )
 _ORDER_COLOUR = (220, 0, 0, 130)
+_NOISE_COLOUR = (120, 120, 120, 70)
 _ROOMY_SIDE = 1500  # in a smaller picture, the numbers of small regions would crowd out the text
 
 
@@ -31,7 +32,10 @@ def draw_overlay(image: Image, page: Page, max_side: int = 2000) -> Image:
     stroke = max(round(max(size) / 1000), 1)
     colours = _class_colours(page)
     for region in page.all_regions():
-        _draw_region(canvas, region, colours[region.label.name], stroke)
+        if not region.is_noise:
+            _draw_region(canvas, region, colours[region.label.name], stroke)
+        elif len(region.polygon) > 1:
+            canvas.line([*region.polygon, region.polygon[0]], _NOISE_COLOUR, stroke)
     numbered = numbered_regions(page)
     read = [region for _, region in numbered if region.label.kind == Kind.TEXT and not region.children]
     for step in pairwise(Box.around(region_outline(region)).centre for region in read):
@@ -51,7 +55,7 @@ def draw_overlay(image: Image, page: Page, max_side: int = 2000) -> Image:
 def _class_colours(page: Page) -> dict[str, _Colour]:
     """A class keeps its colour from page to page, unless another class of the page has taken it."""
     colours: dict[str, _Colour] = {}
-    for name in sorted({region.label.name for region in page.all_regions()}):
+    for name in sorted({region.label.name for region in page.all_regions() if not region.is_noise}):
         start = zlib.crc32(name.encode(errors="replace")) % len(_PALETTE)
         choices = _PALETTE[start:] + _PALETTE[:start]
         colours[name] = next((colour for colour in choices if colour not in colours.values()), choices[0])

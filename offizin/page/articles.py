@@ -17,7 +17,7 @@ def mark_articles(regions: Sequence[Region]) -> None:
         if kind is Kind.SEPARATOR or role == "decoration":
             after_rule |= region.box.width > region.box.height
             continue
-        if role in FURNITURE | _NOTES or (role == _MASTHEAD_CLASS and not count):
+        if region.is_noise or role in FURNITURE | _NOTES or (role == _MASTHEAD_CLASS and not count):
             continue
         is_heading = heading_level(region) == 1
         # A rule under a heading, or one that cuts a sentence, as a table's does, ends nothing.
@@ -26,4 +26,4 @@ def mark_articles(regions: Sequence[Region]) -> None:
             count, has_body = count + 1, False
         has_body, after_rule = has_body or not is_heading, False
         for part in region.walk():
-            part.article = f"a{count}"
+            part.article = None if part.is_noise else f"a{count}"

@@ -92,6 +92,11 @@ class Region(Shape):
         """The region's own text, one printed line a row, without that of its children."""
         return "\n".join(line.text for line in self.lines if line.text) or self.unsegmented_text
 
+    @property
+    def is_noise(self) -> bool:
+        """Dirt or the facing page: it keeps its outline, and has no place in the order or the text."""
+        return self.label.kind is Kind.NOISE
+
     def walk(self) -> Iterator["Region"]:
         yield self
         for child in self.children:
@@ -111,6 +116,11 @@ class Page:
     regions: list[Region] = field(default_factory=list)
     metadata: dict[str, str] = field(default_factory=dict)
     """How the page came about: `style` and `seed`, or the `detector` and `recognizer` that read it."""
+
+    @property
+    def doubts(self) -> list[str]:
+        """Why the page may be misread: the phrases of `metadata["doubts"]`, between semicolons."""
+        return [phrase.strip() for phrase in self.metadata.get("doubts", "").split(";") if phrase.strip()]
 
     def all_regions(self) -> Iterator[Region]:
         """Every region, nested ones straight after their parent."""

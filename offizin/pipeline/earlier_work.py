@@ -26,7 +26,8 @@ _HEAD_BYTES = 2048
 
 def sign(page: Page, origin: dict[str, str]) -> None:
     """Record where the page came from, and enough to notice a later correction."""
-    page.metadata = {**origin, _CONTENT: _content_digest(page)}
+    found = {name: value for name, value in page.metadata.items() if name not in (*origin, "software")}
+    page.metadata = {**origin, **found, _CONTENT: _content_digest(page)}
 
 
 def is_machine_output(page: Page) -> bool:
@@ -81,7 +82,7 @@ class EarlierWork:
         self._path = output_path(out, stem, "page")
 
     @cached_property
-    def _page(self) -> Page | None:
+    def page(self) -> Page | None:
         try:
             return read_page(self._path) if self._path.exists() else None
         except InputError:
@@ -89,30 +90,28 @@ class EarlierWork:
 
     @property
     def reviewed_page(self) -> Page | None:
-        return self._page if _was_reviewed(self._path) else None
+        return self.page if _was_reviewed(self._path) else None
 
     def missing(self, formats: Sequence[str]) -> list[str]:
         return [name for name in formats if not output_path(self._out, self._stem, name).exists()]
 
     def is_finished(self, origin: dict[str, str], formats: Sequence[str]) -> bool:
         """Whether the same models have read the same pixels into all these formats."""
-        return bool(
-            self._page and origin.items() <= self._page.metadata.items() and not self.missing(formats)
-        )
+        return bool(self.page and origin.items() <= self.page.metadata.items() and not self.missing(formats))
 
     def protect_page(self) -> None:
-        if self._page is not None and not is_machine_output(self._page):
+        if self.page is not None and not is_machine_output(self.page):
             raise self._refusal(self._path)
 
     def protect_text(self, new: Page) -> None:
         """The new reading counts as ours too: a run may have died between the text and the PAGE file."""
         path = output_path(self._out, self._stem, "text")
-        ours = [_plain(page.text) for page in (new, self._page) if page is not None]
+        ours = [_plain(page.text) for page in (new, self.page) if page is not None]
         if path.is_file() and _plain(path.read_text("utf-8-sig", "replace")) not in ["", *ours]:
             raise self._refusal(path)
 
     def _refusal(self, path: Path) -> InputError:
-        was_read = self._page is not None and _CONTENT in self._page.metadata
+        was_read = self.page is not None and _CONTENT in self.page.metadata
         cause = "was corrected after it was read" if was_read else "was not written by `offizin read`"
         return InputError(f"{path} {cause}, and is left as it is. Choose another --out, or give --overwrite.")
 

@@ -7,10 +7,11 @@ from pathlib import Path
 from offizin import files
 from offizin.errors import InputError, OffizinError
 from offizin.formats.outputs import bind_volumes, parse_formats
-from offizin.outcome import Outcome
+from offizin.outcome import Reading
 from offizin.pipeline.earlier_work import models_by_page, report_mixture
 from offizin.pipeline.model_parts import model_part
-from offizin.pipeline.reading_jobs import Settings, failure, forget_models, work
+from offizin.pipeline.reading_jobs import Settings
+from offizin.pipeline.reading_worker import failure, forget_models, work
 from offizin.progress import progress_bar
 from offizin.scans.inputs import Scan, find_scans
 from offizin.workers import run_jobs
@@ -34,7 +35,7 @@ def read(
     overwrite: bool = False,
     precision: str = "auto",
     cluster: str | None = None,
-) -> Outcome:
+) -> Reading:
     """Write PAGE, text and any further `formats` for each page; with `lines`, text for each line image.
 
     `detector` and `ocr` default to the parts of `model`, a folder from `adapt`, and else to the shipped
@@ -52,13 +53,14 @@ def read(
     scans, problems = find_scans([inputs] if isinstance(inputs, str | Path) else inputs, pages, exclude=out)
     if not scans and len(problems) < 2:
         raise InputError(problems[0] if problems else "There is nothing to read. Name a scan or a folder.")
-    outcome = Outcome(out, failures=problems)
+    outcome = Reading(out, failures=problems)
     files.remove_partial_files(out)
     earlier = {} if lines else models_by_page(out)
     try:
         models = _work_through(scans, settings, workers, cluster, outcome)
     finally:
         forget_models()
+    outcome.doubts = {scan.stem: outcome.doubts[scan.stem] for scan in scans if scan.stem in outcome.doubts}
     files.remove_partial_files(out)  # of workers that died
     if earlier and models:
         report_mixture(out, earlier, models, chosen)
@@ -68,7 +70,7 @@ def read(
 
 
 def _work_through(
-    scans: Sequence[Scan], settings: Settings, workers: int | None, cluster: str | None, outcome: Outcome
+    scans: Sequence[Scan], settings: Settings, workers: int | None, cluster: str | None, outcome: Reading
 ) -> dict[str, str]:
     """Returns the models that read."""
     size, models = _LINES_PER_JOB if settings.lines else 1, dict[str, str]()

@@ -1,25 +1,11 @@
-"""What a worker does for `offizin read`: one page, or some hundred lines."""
+"""What `offizin read` tells its workers, and what they answer."""
 
-import gc
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
 from dataclasses import dataclass, field
-from functools import lru_cache
 from pathlib import Path
-from typing import TYPE_CHECKING
 from uuid import uuid4
 
-from offizin import files
-from offizin.errors import InputError, OffizinError
-from offizin.formats.outputs import write_outputs
-from offizin.outcome import Outcome
-from offizin.page import Page, Region
-from offizin.pipeline.earlier_work import EarlierWork, sign
-from offizin.scans.inputs import Scan
-
-if TYPE_CHECKING:
-    from offizin.pipeline.page_reader import PageReader
-    from offizin.recognizer import Recognizer
+from offizin.errors import OffizinError
+from offizin.outcome import Reading
 
 NO_DETECTOR = "none"
 
@@ -41,124 +27,7 @@ class Settings:
 
 @dataclass(frozen=True)
 class Report:
-    outcome: Outcome
+    outcome: Reading
     models: dict[str, str] = field(default_factory=dict)
     fatal: OffizinError | None = None
     """Why the models cannot be loaded, which is one error and not one a page."""
-
-
-def work(settings: Settings, job: Sequence[Scan]) -> Report:
-    load: Callable[[Settings], object] = _recognizer if settings.lines else _page_reader
-    try:
-        load(settings)
-    except OffizinError as error:
-        return Report(Outcome(settings.out), fatal=error)
-    if settings.detector == NO_DETECTOR and not settings.lines:
-        return Report(_read_page(settings, *job), _page_reader(settings).identities)
-    with _one_thread():
-        if settings.lines:
-            return Report(_read_lines(settings, job))
-        return Report(_read_page(settings, *job), _page_reader(settings).identities)
-
-
-def forget_models() -> None:
-    _page_reader.cache_clear()
-    _recognizer.cache_clear()
-
-
-def failure(scan: Scan, error: OffizinError) -> str:
-    return str(error) if scan.source.name in str(error) else f"{scan}: {error}"
-
-
-@contextmanager
-def _one_thread() -> Iterator[None]:
-    """Processes use cores better than threads do, and the last digits then do not depend on the machine."""
-    import cv2
-    import torch
-    from threadpoolctl import threadpool_limits
-
-    before = torch.get_num_threads(), cv2.getNumThreads()
-    torch.set_num_threads(1)
-    cv2.setNumThreads(1)
-    try:
-        with threadpool_limits(1, "blas"):
-            yield
-    finally:
-        torch.set_num_threads(before[0])
-        cv2.setNumThreads(before[1])
-
-
-@contextmanager
-def _without_collecting() -> Iterator[None]:
-    """Importing PyTorch makes many objects and no garbage. Searching them takes a fifth of the start."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if not gc.get_freeze_count():  # together, these move all objects to the oldest generation
-            gc.freeze()
-            gc.unfreeze()
-        if was_enabled:
-            gc.enable()
-
-
-@lru_cache(maxsize=1)
-@_without_collecting()
-def _page_reader(settings: Settings) -> "PageReader":
-    from offizin.pipeline.page_reader import LayoutReader, TesseractReader
-
-    if settings.detector == NO_DETECTOR:
-        return TesseractReader(settings.ocr, settings.words)
-    return LayoutReader(settings.detector, settings.ocr, settings.words, settings.device, settings.precision)
-
-
-@lru_cache(maxsize=1)
-@_without_collecting()
-def _recognizer(settings: Settings) -> "Recognizer":
-    from offizin.recognizer import load_recognizer
-
-    return load_recognizer(settings.ocr, settings.words, settings.device, settings.precision)
-
-
-def _read_page(settings: Settings, scan: Scan) -> Outcome:
-    earlier = EarlierWork(settings.out, scan.stem)
-    reader, image = _page_reader(settings), scan.load()
-    origin = {**reader.identities, "scan-digest": files.digest(image.tobytes())}
-    if earlier.reviewed_page:
-        missing = earlier.missing(settings.formats)
-        if missing:
-            write_outputs(earlier.reviewed_page, image, settings.out, scan.stem, missing, scan.dpi)
-        return Outcome(settings.out, kept=1)
-    if not settings.overwrite:
-        if earlier.is_finished(origin, settings.formats):
-            return Outcome(settings.out, kept=1)
-        earlier.protect_page()
-    page = reader.read(image)
-    # Someone may have saved the page in review while it was being read.
-    if EarlierWork(settings.out, scan.stem).reviewed_page:
-        return Outcome(settings.out, kept=1)
-    if not settings.overwrite:
-        earlier.protect_text(page)
-    page.image_name = scan.image_name
-    sign(page, origin)
-    write_outputs(page, image, settings.out, scan.stem, settings.formats, scan.dpi)
-    return Outcome(settings.out, made=1)
-
-
-def _read_lines(settings: Settings, job: Sequence[Scan]) -> Outcome:
-    outcome, recognizer, loaded = Outcome(settings.out), _recognizer(settings), []
-    for scan in job:
-        try:
-            loaded.append((scan, scan.load()))
-        except InputError as error:
-            outcome.failures.append(failure(scan, error))
-    for (scan, image), line in zip(
-        loaded, recognizer.read_lines([image for _, image in loaded]), strict=True
-    ):
-        height, width = image.shape
-        regions = [Region(line.polygon, lines=[line])]
-        page = Page(width, height, scan.image_name, regions, {"recognizer": recognizer.identity})
-        write_outputs(page, image, settings.out, scan.stem, settings.formats)
-        outcome.made += 1
-    return outcome

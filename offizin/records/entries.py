@@ -79,6 +79,7 @@ def _whole_entries(pages: Iterable[tuple[str, Page]]) -> Iterator[_Entry]:
 
 def _without_running_title(regions: Sequence[Region]) -> list[Region]:
     """What stands level with the page number at the top is no heading, whatever its class."""
+    regions = [region for region in regions if not region.is_noise]
     numbers = [region.box for region in regions[:3] if region.label.page_type == "page-number"]
     return [
         region

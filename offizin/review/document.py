@@ -11,7 +11,7 @@ from offizin.formats.coordinates import line_outline, region_outline
 from offizin.formats.page_xml import elements
 from offizin.formats.page_xml.checked import mark_line, mark_page, marks_in
 from offizin.formats.page_xml.reader import page_in
-from offizin.page import Page
+from offizin.page import Kind, Page
 from offizin.review.edits import Edit, LineEdit, RegionEdit
 from offizin.storage.notes import Notes
 from offizin.storage.stored_files import StoredFile
@@ -46,7 +46,8 @@ class Document:
             elements.remove(self._by_id[str(name)], page)
         for region in edit.regions:
             self._sum_up(region)
-        if (order := [region.id for region in edit.regions]) != list(self._regions):
+        order = [region.id for region in edit.regions if region.label.kind is not Kind.NOISE]
+        if order != [name for name, region in self._regions.items() if not region.is_noise]:
             elements.set_reading_order(page, [self._by_id[name] for name in order])
         mark_page(page, edit.layout_checked)
         if (stamp := self._root.find("{*}Metadata/{*}LastChange")) is not None:

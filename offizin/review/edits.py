@@ -10,7 +10,7 @@ from offizin.formats.page_xml.checked import Checked
 from offizin.page import Kind, Line, Page, Region, RegionClass
 
 _DOUBTFUL = 0.8
-_USUAL_CLASSES = (*PAGE_TYPES[Kind.TEXT], "table", "image", "graphic", "separator")
+_USUAL_CLASSES = (*PAGE_TYPES[Kind.TEXT], "table", "image", "graphic", "separator", "noise")
 
 Coordinate = Annotated[float, Field(ge=-1e6, le=1e6)]
 Outline = tuple[tuple[Coordinate, Coordinate], ...]

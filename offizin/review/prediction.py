@@ -44,6 +44,6 @@ class Predictor:
                     f"The request's body must be an image's bytes, not a form: {cause}"
                 ) from None
             page = self._reader.read(image)
-            page.metadata = dict(self._reader.identities)
+            page.metadata |= self._reader.identities
             write_outputs(page, image, posted.parent, "page", [format_name])
             return output_path(posted.parent, "page", format_name).read_bytes(), _MEDIA_TYPES[format_name]

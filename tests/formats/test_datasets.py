@@ -15,7 +15,7 @@ from offizin.formats.coco import write_coco
 from offizin.formats.datasets import open_lines, open_pages, validation_stems
 from offizin.formats.hocr import write_hocr
 from offizin.formats.page_xml import write_page
-from offizin.scans.images import encode_image, save_image
+from offizin.scans.images import encode_image, is_image_name, save_image
 from offizin.storage import limits
 
 
@@ -183,8 +183,8 @@ def test_every_real_dev_set_loads(shared_data):
     for split in sorted(shared_data.glob("*/dev")):
         if (split / "lines.tar.gz").exists():
             with tarfile.open(split / "lines.tar.gz") as archive:
-                assert len(open_lines(split)) == sum(name.endswith(".png") for name in archive.getnames())
-        else:
+                assert len(open_lines(split)) == sum(n.endswith(".gt.txt") for n in archive.getnames())
+        elif any(map(is_image_name, split.iterdir())):
             items = open_pages(split, transcriptions=True)
             assert len(items) == len([*split.glob("*.xml"), *split.glob("*.gt.txt")])
             assert all(item.load_page().width > 500 for item in items)

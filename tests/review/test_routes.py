@@ -91,9 +91,10 @@ def test_any_edit_is_read_back_as_it_was_sent(folder, connect, data):
     lines = [*lines[1:], {"id": f"{name}l", "polygon": SQUARE, "text": "neu", "checked": True}]
     new = {"id": name, "label": page["regions"][0]["label"], "polygon": SQUARE}
     page["regions"] = data.draw(st.permutations([*page["regions"], new]))[:3]
+    ordered_classes = [label for label in page["classes"] if label["kind"] != "noise"]
     for place, region in enumerate(page["regions"]):
         region["parent"] = page["regions"][place - 1]["id"] if place and data.draw(st.booleans()) else None
-        region["label"] = data.draw(st.sampled_from([TABLE, *page["classes"]]))
+        region["label"] = data.draw(st.sampled_from([TABLE, *ordered_classes]))
         region["lines"] = lines[place::3]
     assert save(client, page).status_code == 200
     assert essence(opened(client)) == essence(page)
@@ -164,3 +165,19 @@ def test_a_posted_image_is_read(folder, connect):
     assert b"<PcGts" in client.post("/api/predict?format=page", content=image).content
     assert client.post("/api/predict", content=b"no image").status_code == 400
     assert client.post("/api/predict?format=crops", content=image).status_code == 400
+
+
+def test_noise_that_becomes_text_joins_the_reading_order(folder, connect):
+    client = connect(folder)
+    page = opened(client)
+    noise = next(label for label in page["classes"] if label["kind"] == "noise")
+    page["regions"].insert(1, {"id": "speck", "label": noise, "polygon": SQUARE, "lines": []})
+    save(client, page)
+    assert "speck" not in etree.parse(folder / "poor.xml").xpath("//@regionRef")
+
+    page = opened(client)
+    speck = next(region for region in page["regions"] if region["id"] == "speck")
+    speck |= {"label": page["regions"][0]["label"], "lines": [{"id": "l", "polygon": SQUARE, "text": "17"}]}
+    save(client, page)
+    assert "speck" in etree.parse(folder / "poor.xml").xpath("//@regionRef")
+    assert "17" in read_page(folder / "poor.xml").text

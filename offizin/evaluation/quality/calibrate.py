@@ -101,10 +101,23 @@ def calibrate(
     if out is not None:
         calibration.save(Path(out))
     if report is not None:
-        from offizin.evaluation.reports.quality_reports import write_calibration_report  # slow to import
-
-        write_calibration_report(run, Path(report))
+        _write_report(run, Path(report))
     return run
+
+
+def _write_report(run: CalibrationRun, path: Path) -> None:
+    from offizin.evaluation.quality import plots  # matplotlib is slow to import
+    from offizin.evaluation.reports.document import write_report
+
+    measure, chosen = run.calibration.measure.upper(), run.trial_fits[run.calibration.chosen]
+    write_report(
+        path,
+        "calibration.html",
+        title="Calibration of confidence",
+        figures=run.figures(),
+        curves=plots.confidence_fits(run.trial_fits, run.training, run.test, measure),
+        agreement=plots.estimates_against_truth(chosen, run.test, measure),
+    )
 
 
 @dataclass

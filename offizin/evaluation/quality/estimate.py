@@ -76,10 +76,25 @@ def estimate(
         ]
         write_table(Path(csv), header, (rounded(astuple(page)) for page in pages))
     if report is not None:
-        from offizin.evaluation.reports.quality_reports import write_estimate_report  # slow to import
-
-        write_estimate_report(estimates, Path(report))
+        _write_report(estimates, Path(report))
     return estimates
+
+
+def _write_report(estimates: Estimates, path: Path) -> None:
+    from offizin.evaluation.reports import plots  # matplotlib is slow to import
+    from offizin.evaluation.reports.document import write_report
+
+    measure = estimates.calibration.measure
+    rates = [page.expected for page in estimates.pages if page.expected is not None]
+    limit = (USABLE_WER, "usable up to here") if measure == "wer" else None
+    write_report(
+        path,
+        "estimate.html",
+        title="Expected error rates",
+        figures=estimates.figures(),
+        calibration=estimates.calibration,
+        histogram=plots.rate_histogram(rates, f"expected {measure.upper()}", "pages", limit),
+    )
 
 
 def rounded(cells: Sequence[object]) -> list[object]:

@@ -146,10 +146,25 @@ def survey(
     if csv is not None:
         _write_groups(result.tally, Path(csv))
     if report is not None:
-        from offizin.evaluation.reports.quality_reports import write_survey_report  # slow to import
-
-        write_survey_report(result, Path(report))
+        _write_report(result, Path(report))
     return result
+
+
+def _write_report(survey: Survey, path: Path) -> None:
+    from offizin.evaluation.quality import plots  # matplotlib is slow to import
+    from offizin.evaluation.reports.document import write_report
+
+    tally = survey.tally
+    write_report(
+        path,
+        "survey.html",
+        title="Survey of a collection",
+        figures=survey.figures(),
+        histogram=plots.weighted_histogram(tally.overall, tally.weight),
+        densities={
+            name: plots.group_densities(groups, tally.overall) for name, groups in tally.groups().items()
+        },
+    )
 
 
 def _check_options(weight: str, unit: str | None, needs_metadata: bool) -> None:

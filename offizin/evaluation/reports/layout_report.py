@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from offizin.evaluation.documents import Pair
-from offizin.evaluation.layout_evaluation import LayoutEvaluation
+from offizin.evaluation.layout_scores import LayoutEvaluation
 from offizin.evaluation.reports import pictures, plots
 from offizin.evaluation.reports.document import write_report
 from offizin.page import Page

@@ -12,7 +12,7 @@ from offizin.evaluation.policies import Policy
 from offizin.evaluation.reports import pictures, plots
 from offizin.evaluation.reports.document import write_report
 from offizin.evaluation.text import ErrorRates
-from offizin.evaluation.text_evaluation import TextEvaluation
+from offizin.evaluation.text_scores import TextEvaluation
 from offizin.page import Image
 from offizin.storage.stored_files import StoredFile
 

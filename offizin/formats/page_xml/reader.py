@@ -234,12 +234,17 @@ def _apply_reading_order(regions: list[Region], order: Element | None, notes: No
     def rank_of(region: Region) -> float:
         return min(ranks.get(part.id, math.inf) for part in region.walk())
 
-    regions.sort(key=rank_of)
+    def put_in_order(members: list[Region]) -> None:
+        """Noise has no rank, and stays where the file has it."""
+        ranked = iter(sorted((member for member in members if not member.is_noise), key=rank_of))
+        members[:] = [member if member.is_noise else next(ranked) for member in members]
+
+    put_in_order(regions)
     for region in regions:
         if rank_of(region) == math.inf and any(p.label.kind == Kind.TEXT for p in region.walk()):
             notes.repair("region left out of the reading order put last")
         for part in region.walk():
-            part.children.sort(key=rank_of)
+            put_in_order(part.children)
 
 
 def _references(group: Element, notes: Notes) -> Iterator[str]:

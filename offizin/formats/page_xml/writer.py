@@ -46,6 +46,7 @@ class _Body:
     def __init__(self, page: Page) -> None:
         self.rows: list[str] = []
         self._order: list[str] = []
+        self._count = 0
         self._ids = Identifiers.of_page(page)
         for region in page.regions:
             self._add_region(region, "    ")
@@ -67,18 +68,22 @@ class _Body:
 
     def _add_region(self, region: Region, indent: str, holds_parents_lines: bool = False) -> None:
         label, inner = region.label, indent + "  "
-        name = self._ids.claim(region.id, f"r{len(self._order) + 1}")
-        tags = [format_tag("readingOrder", index=len(self._order))]
+        self._count += 1
+        name = self._ids.claim(region.id, f"r{self._count}")
+        tags = []
+        if not region.is_noise:
+            tags.append(format_tag("readingOrder", index=len(self._order)))
+            self._order.append(name)
         if label != RegionClass(label.kind.value, label.kind):
             tags.append(format_tag("structure", type=label.name))
         if region.article:
             tags.append(format_tag("article", id=region.article))
         if holds_parents_lines:
             tags.append(format_tag(LINE_HOLDER, value="true"))
-        self._order.append(name)
 
         element, outline = ELEMENT_OF_KIND[label.kind], region_outline(region)
-        self.rows.append(f'{indent}<{element} id="{name}"{_type(label)} custom="{escape(" ".join(tags))}">')
+        custom = f' custom="{escape(" ".join(tags))}"' if tags else ""
+        self.rows.append(f'{indent}<{element} id="{name}"{_type(label)}{custom}>')
         self.rows.append(inner + _coords(outline, region.confidence))
         if label.kind != Kind.TEXT and (region.lines or region.text):
             holder = Region(

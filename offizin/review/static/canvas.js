@@ -47,7 +47,7 @@ function draw() {
   const coloured = (shape, region) => Object.assign(shape.style, { color: colourOf(region.label.name) }) && shape;
   // Small regions lie on top, where they can be clicked.
   for (const region of page.regions.toSorted((a, b) => areaOf(b.polygon) - areaOf(a.polygon))) {
-    const name = region === selected ? "region selected" : "region";
+    const name = `region${region === selected ? " selected" : ""}${region.label.kind === "noise" ? " noise" : ""}`;
     shapes.push(coloured(svg("polygon", { class: name, points: region.polygon, "data-id": region.id }), region));
   }
   for (const { id, polygon, checked } of editor.lines) {
@@ -59,7 +59,7 @@ function draw() {
   page.regions.forEach((region, index) => {
     const [x, y] = boxOf(region.polygon);
     const place = { class: "number", x: x - 2 * unit, y: y + 9 * unit, "text-anchor": "end", "font-size": 11 * unit };
-    if (region.label.kind !== "separator") shapes.push(coloured(svg("text", place, index + 1), region));
+    if (!["separator", "noise"].includes(region.label.kind)) shapes.push(coloured(svg("text", place, index + 1), region));
   });
   cornersOf(boxOf(selected?.polygon ?? [])).forEach(([cx, cy], corner) => {
     if (selected) shapes.push(svg("circle", { class: "handle", cx, cy, r: 5 * unit, "data-corner": corner }));

@@ -4,6 +4,7 @@ import { editor } from "./editor.js";
 import { areaOf, boxOf, centreOf, cornersOf, covers, fitted } from "./geometry.js";
 
 const newId = (prefix) => prefix + crypto.randomUUID().slice(0, 8);
+const newLine = (polygon) => ({ id: newId("l"), polygon, text: "", checked: false, doubtful: [] });
 const holdsText = ({ label }) => ["text", "table", "advert"].includes(label.kind);
 
 function family(region) {
@@ -49,7 +50,7 @@ export function addRegion(box) {
 }
 
 export function addLine(box) {
-  const line = { id: newId("l"), polygon: cornersOf(box), text: "", checked: false, doubtful: [] };
+  const line = newLine(cornersOf(box));
   editor.change((page) => {
     const region = smallestAround(line.polygon) ?? insertRegion(page, box);
     giveLine(region, line);
@@ -93,7 +94,14 @@ export function deleteRegion() {
 
 export function relabel(name) {
   const known = editor.page.classes.find((label) => label.name === name);
-  editor.change(() => { editor.region.label = known ?? { ...editor.region.label, name }; });
+  editor.change(() => {
+    const { region } = editor;
+    const wasNoise = region.label.kind === "noise";
+    region.label = known ?? { ...region.label, name, ...(wasNoise && { kind: "text" }) };
+    if (region.label.kind === "noise") region.lines = [];
+    // What was taken for noise needs a line to type into.
+    else if (wasNoise && holdsText(region) && !region.lines.length) region.lines = [newLine(region.polygon)];
+  });
 }
 
 export function reorder(step) {
