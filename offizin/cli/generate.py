@@ -22,7 +22,10 @@ Out = Annotated[Path, typer.Option(help="The folder to write. Running again resu
 Seed = Annotated[int, typer.Option(help="The same seed gives the same files.")]
 Clean = Annotated[bool, typer.Option("--clean", help="Black print on white paper, without ageing.")]
 Ageing = Annotated[str, typer.Option(help="A preset, such as light, medium, heavy or microfilm.")]
-Corpus = Annotated[Path | None, typer.Option(help="A text file to take the running text from.")]
+Corpus = Annotated[
+    Path | None,
+    typer.Option(help="A text file to take the running text from, or a folder of them, such as fr.txt."),
+]
 
 
 @app.command()
@@ -37,6 +40,7 @@ def pages(
     dpi: Annotated[int, typer.Option(help="The resolution of the images.")] = 300,
     corpus: Corpus = None,
     cluster: Cluster = None,
+    images: Annotated[bool, typer.Option(help="Without images, only PAGE files are written.")] = True,
 ) -> None:
     """Make pages with PAGE and COCO labels, a training split and a contact sheet."""
     from offizin.generator.pages import generate_pages
@@ -52,6 +56,7 @@ def pages(
         dpi=dpi,
         corpus=corpus,
         cluster=cluster,
+        images=images,
     )
     finish(outcome, "page")
 

@@ -19,6 +19,7 @@ from offizin.generator import drawings
 from offizin.generator.latex import Type, printed_length, to_latex
 from offizin.generator.styles import TEMPLATE_FILE, TEMPLATES, Style
 from offizin.generator.text import Corpus, Spelling, Writer
+from offizin.generator.text.languages import GERMAN, uses_blackletter
 from offizin.generator.type_case import Choice, installed_faces
 from offizin.generator.typesetter import Copy
 from offizin.storage.text_files import read_text
@@ -28,6 +29,10 @@ Item = TypeVar("Item")
 POINTS_PER_MILLIMETRE = 72.27 / 25.4
 _AVERAGE_TEXT = "DerBundesrathatinseinergestrigenSitzung,"
 _SHARE_OF_VARIANTS = 0.4
+_TOOLS = (
+    *("between", "whole", "chance", "pick", "face", "type", "filling", "fitting"),
+    *("picture", "ornament", "border"),
+)
 _SPARE_TEXT = 1.15
 """How much more text than estimated fills a space for sure. TeX cuts off the rest."""
 
@@ -84,6 +89,11 @@ class Compositor:
             lines += max(math.ceil((self.characters_printed - before) / per_line), 1)
             turn += 1
 
+    def fitting(self, words: str, width: float, type: Type) -> str:
+        """As many whole words as fill about that width, or else the start of the first."""
+        room = max(int(width / (type.character_width * type.size)), 1)
+        return words if len(words) <= room else words[: room + 1].rsplit(" ", 1)[0].rstrip(" ,;")
+
     def picture(self, width: float, height: float) -> Markup:
         return drawings.picture(self._rng, width, height)
 
@@ -95,13 +105,14 @@ class Compositor:
 
 
 def compose(style: Style, rng: np.random.Generator, corpus: Corpus | None = None) -> Copy:
-    blackletter = bool(rng.random() < style.blackletter)
+    language = corpus.language if corpus else GERMAN
+    blackletter = bool(rng.random() < style.blackletter) and uses_blackletter(language)
     spelling = Spelling.draw(rng, blackletter)
     compositor = Compositor(rng, blackletter)
-    tools = ("between", "whole", "chance", "pick", "face", "type", "filling", "picture", "ornament", "border")
-    context = {name: getattr(compositor, name) for name in tools} | {
+    context = {name: getattr(compositor, name) for name in _TOOLS} | {
         "settings": style.settings,
         "blackletter": blackletter,
+        "language": language,
         "has_corpus": corpus is not None,
         "text": Writer(rng, spelling, corpus),
         "antiqua_text": Writer(rng, Spelling.draw(rng, False), corpus),

@@ -25,7 +25,7 @@ _CONTACT_COLUMNS, _CONTACT_PAGES, _CONTACT_CELL = 4, 8, (720, 1000)
 
 
 def write_index(folder: Path, classes: Sequence[RegionClass]) -> None:
-    labels = sorted((folder / PAGES_FOLDER).glob("page_*.xml"))
+    labels = _label_files(folder)
     if not labels:
         return
     class_counts: dict[str, Counter[str]] = {}
@@ -33,15 +33,33 @@ def write_index(folder: Path, classes: Sequence[RegionClass]) -> None:
     def pages() -> Iterator[Page]:
         for path in labels:
             page = read_page(path, lines=False)
-            class_counts[path.stem] = Counter(region.label.name for region in page.all_regions())
+            class_counts[path.stem] = _count_classes(page)
             yield replace(page, image_name=f"{PAGES_FOLDER}/{page.image_name}")
 
     write_coco(pages(), folder / "coco.json", list({label.name: label for label in classes}.values()))
+    _write_split(folder, class_counts)
+    write_contact_sheet(labels[:_CONTACT_PAGES], folder / CONTACT_SHEET)
+
+
+def write_split(folder: Path) -> None:
+    """The only part of the index that needs no images."""
+    if labels := _label_files(folder):
+        _write_split(folder, {path.stem: _count_classes(read_page(path, lines=False)) for path in labels})
+
+
+def _label_files(folder: Path) -> list[Path]:
+    return sorted((folder / PAGES_FOLDER).glob("page_*.xml"))
+
+
+def _count_classes(page: Page) -> Counter[str]:
+    return Counter(region.label.name for region in page.all_regions())
+
+
+def _write_split(folder: Path, class_counts: Mapping[str, Counter[str]]) -> None:
     validation = choose_validation(class_counts)
     train = [stem for stem in class_counts if stem not in validation]
     split = {"version": SPLIT_VERSION, "train": train, "validation": sorted(validation)}
     files.write_text(folder / "split.json", json.dumps(split, indent=1) + "\n")
-    write_contact_sheet(labels[:_CONTACT_PAGES], folder / CONTACT_SHEET)
 
 
 def choose_validation(class_counts: Mapping[str, Counter[str]]) -> set[str]:

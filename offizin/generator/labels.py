@@ -1,5 +1,6 @@
 """Building pages from the positions that tex/labels.lua records."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
@@ -21,7 +22,7 @@ _RULE_MARGIN_INCHES = 0.018
 class _Fragment:
     """The part of a region that stands in one column."""
 
-    order: int
+    order: float
     label: RegionClass
     article: str | None
     lines: dict[str, list[tuple[Word, float, float]]] = field(default_factory=lambda: defaultdict(list))
@@ -31,9 +32,15 @@ class _Fragment:
 
 
 def split_pages(recorded: str) -> Iterator[list[list[str]]]:
-    """The rows of each sheet, beginning with the row that holds its number."""
+    """The rows of each sheet, beginning with the row that holds its number and size."""
     for sheet in ("\n" + recorded).split("\npage\t")[1:]:
         yield [row.split("\t") for row in sheet.rstrip("\n").split("\n")]
+
+
+def paper_size(rows: list[list[str]], dpi: int) -> tuple[int, int]:
+    """The width and height in pixels that a sheet's image would have."""
+    width, height = (math.ceil(int(length) * dpi / _SCALED_POINTS_PER_INCH) for length in rows[0][1:])
+    return width, height
 
 
 def build_page(
@@ -55,12 +62,10 @@ def build_page(
                 rule = HORIZONTAL_RULE if box.width >= box.height else VERTICAL_RULE
                 top_level.append(_Fragment(top_level[-1].order if top_level else 0, rule, None, ink=[box]))
         else:
-            parent, name, article = values
+            parent, name, article, order = values
             if name not in classes:
                 raise InputError(f"the class “{name}” is not declared. Add it to [classes] in style.toml.")
-            fragments[key] = _Fragment(
-                int(key.split()[0]), classes[name], None if article == "0" else f"a{article}"
-            )
+            fragments[key] = _Fragment(float(order), classes[name], None if article == "0" else f"a{article}")
             (fragments[parent].children if parent else top_level).append(fragments[key])
     return Page(width, height, regions=_regions(top_level, dpi))
 

@@ -16,7 +16,7 @@ from offizin.fonts import list_faces
 from offizin.fonts.user_faces import user_recipes
 from offizin.generator.ageing import PRESETS
 from offizin.generator.compositor import compose
-from offizin.generator.printable_corpus import forget_corpus, load_printable_corpus
+from offizin.generator.printable_corpus import forget_corpus, load_printable_corpora
 from offizin.generator.styles import Style
 from offizin.generator.text import Corpus
 from offizin.generator.type_case import reopen_type_case
@@ -31,6 +31,7 @@ RECORD_VERSION = 1
 DPI_RANGE = (72, 600)
 _ATTEMPTS = 4
 _HOPELESS_FAILURES = 4
+_LANGUAGE = 2
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,7 @@ class Order:
     ageing: str | None
     """A preset, or None for clean print."""
     corpus: Path | None = None
+    images: bool = True
 
     def check(self) -> None:
         """Find what would fail every page, before any work starts."""
@@ -54,8 +56,9 @@ class Order:
         lualatex_version()
         reopen_type_case()
         forget_corpus()
-        if self.corpus and (warning := load_printable_corpus(self.corpus).warning):
-            log.warning("%s", warning)
+        for printable in load_printable_corpora(self.corpus) if self.corpus else ():
+            if printable.warning:
+                log.warning("%s", printable.warning)
 
     @contextmanager
     def claim(self, folder: Path) -> Iterator[None]:
@@ -105,7 +108,8 @@ class Order:
                 except InputError as error:
                     yield index, error
             indices = []
-            for index, result in zip(copies, typeset(list(copies.values()), self.dpi), strict=True):
+            results = typeset(list(copies.values()), self.dpi, self.images)
+            for index, result in zip(copies, results, strict=True):
                 if isinstance(result, OffPaperError) and attempt < _ATTEMPTS - 1:
                     indices.append(index)
                 else:
@@ -116,13 +120,15 @@ class Order:
         place = (self.rng(0).random() + index * 0.6180339887) % 1
         limits = np.cumsum([style.weight for style in self.styles])
         style = self.styles[int(np.searchsorted(limits, place * limits[-1]))]
-        return compose(style, self.rng(index, 0, attempt), self._load_corpus())
+        corpora = self._load_corpora()
+        corpus = corpora[self.rng(index, _LANGUAGE).integers(len(corpora))] if corpora else None
+        return compose(style, self.rng(index, 0, attempt), corpus)
 
-    def _load_corpus(self) -> Corpus | None:
-        return load_printable_corpus(self.corpus).corpus if self.corpus else None
+    def _load_corpora(self) -> list[Corpus]:
+        return [printable.corpus for printable in load_printable_corpora(self.corpus)] if self.corpus else []
 
     def _record(self) -> dict[str, object]:
-        corpus = self._load_corpus()
+        corpora = self._load_corpora()
         return {
             "version": RECORD_VERSION,
             "offizin": VERSION,
@@ -133,7 +139,7 @@ class Order:
             "seed": self.seed,
             "dpi": self.dpi,
             "ageing": self.ageing,
-            "corpus": corpus and _digest(corpus.text.encode()),
+            "corpus": _digest(*(corpus.text.encode() for corpus in corpora)) if corpora else None,
             "fonts": fonts_digest(),
         }
 

@@ -8,7 +8,7 @@ from offizin import files
 from offizin.errors import OffizinError
 from offizin.formats.page_xml import write_page
 from offizin.generator.ageing import age_page
-from offizin.generator.dataset import PAGES_FOLDER, write_index
+from offizin.generator.dataset import PAGES_FOLDER, write_index, write_split
 from offizin.generator.order import Order
 from offizin.generator.press import Batch, check_count, run_press
 from offizin.generator.styles import find_styles
@@ -18,6 +18,7 @@ from offizin.page import Image
 from offizin.scans.images import save_image
 
 PAGES_PER_RUN = 16
+LAYOUTS_PER_RUN = 48
 _JPEG_QUALITY = 80
 _AGEING = 1
 # A fixed date, so that the same seed gives the same bytes.
@@ -36,14 +37,17 @@ def generate_pages(
     dpi: int = 300,
     corpus: str | Path | None = None,
     cluster: str | None = None,
+    images: bool = True,
 ) -> Outcome:
     """Write `n` pages to `out/pages`, and COCO labels, a split and a contact sheet to `out`.
 
+    Without `images`, only the PAGE files of the clean pages and the split are written.
     Pages that an earlier run with the same settings finished are kept.
     """
     check_count(n)
     out, styles = Path(out), tuple(find_styles(style))
-    order = Order("pages", styles, seed, dpi, None if clean else ageing, Path(corpus) if corpus else None)
+    product, preset = "pages" if images else "layouts", ageing if images and not clean else None
+    order = Order(product, styles, seed, dpi, preset, Path(corpus) if corpus else None, images)
     order.check()
     folder = out / PAGES_FOLDER
     with order.claim(out):
@@ -52,13 +56,16 @@ def generate_pages(
             order,
             folder,
             n,
-            batch_size=PAGES_PER_RUN,
-            is_done=lambda index: _is_done(folder / _stem(index)),
+            batch_size=PAGES_PER_RUN if images else LAYOUTS_PER_RUN,
+            is_done=lambda index: _is_done(folder / _stem(index), images),
             print_batch=_print_pages,
             workers=workers,
             cluster=cluster,
         )
-        write_index(out, [label for style in styles for label in style.classes.values()])
+        if images:
+            write_index(out, [label for style in styles for label in style.classes.values()])
+        else:
+            write_split(out)
     return replace(outcome, folder=out)
 
 
@@ -66,8 +73,9 @@ def _stem(index: int) -> str:
     return f"page_{index + 1:06d}"
 
 
-def _is_done(stem: Path) -> bool:
-    return stem.with_suffix(".xml").exists() and any(stem.with_suffix(s).exists() for s in (".jpg", ".png"))
+def _is_done(stem: Path, images: bool) -> bool:
+    has_image = any(stem.with_suffix(suffix).exists() for suffix in (".jpg", ".png"))
+    return stem.with_suffix(".xml").exists() and (has_image or not images)
 
 
 def _print_pages(batch: Batch) -> list[str]:
@@ -88,7 +96,8 @@ def _finish_page(batch: Batch, index: int, proof: Proof) -> None:
         image, page = age_page(image, page, order.rng(index, _AGEING), order.ageing, order.dpi)
     page.image_name = _stem(index) + (".jpg" if order.ageing and not _is_bitonal(image) else ".png")
     page.metadata["seed"] = str(order.seed)
-    save_image(batch.folder / page.image_name, image, _JPEG_QUALITY)
+    if order.images:
+        save_image(batch.folder / page.image_name, image, _JPEG_QUALITY)
     write_page(page, batch.folder / f"{_stem(index)}.xml", created=_CREATED)
 
 

@@ -6,9 +6,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import numpy as np
+
 from offizin.errors import InputError, OffizinError, ToolError
 from offizin.generator.font_tables import FontTables
-from offizin.generator.labels import build_page, split_pages
+from offizin.generator.labels import build_page, paper_size, split_pages
 from offizin.generator.styles import Style
 from offizin.generator.type_case import founts_for
 from offizin.page import Box, Image, Page
@@ -24,6 +26,8 @@ _PREAMBLE = r"""\renewcommand\encodingdefault{OT1}\renewcommand\rmdefault{cmr}
 \begin{document}
 \csname offizin@start\endcsname
 """
+_LABELS_ONLY = "\\csname offizin@labelsonly\\endcsname\n"
+_NO_IMAGE = np.empty((0, 0), np.uint8)
 
 
 class OffPaperError(InputError):
@@ -42,26 +46,28 @@ class Copy:
 @dataclass(frozen=True)
 class Proof:
     image: Image
+    """Empty if only the labels were asked for."""
     page: Page
 
 
-def typeset(copies: Sequence[Copy], dpi: int) -> Iterator[Proof | OffizinError]:
+def typeset(copies: Sequence[Copy], dpi: int, images: bool = True) -> Iterator[Proof | OffizinError]:
     """One result for each copy, in order. A copy that breaks the run does not take the others with it."""
     if not copies:
         return
     with TemporaryDirectory(prefix="offizin-") as temporary:
         folder = Path(temporary)
         try:
-            pdf = _run(copies, folder)
+            pdf = _run(copies, folder, images)
         except (InputError, ToolError) as error:
-            yield from _isolate_fault(copies, error, folder, dpi)
+            yield from _isolate_fault(copies, error, folder, dpi, images)
             return
         sheets = list(split_pages((folder / "labels.tsv").read_text("utf-8")))
         if [int(rows[0][0]) for rows in sheets] != list(range(len(copies))):
             mistake = InputError("a page needs exactly one \\begin{sheet} ... \\end{sheet}.")
-            yield from _isolate_fault(copies, mistake, folder, dpi)
+            yield from _isolate_fault(copies, mistake, folder, dpi, images)
             return
-        for copy, rows, image in zip(copies, sheets, render_pages(pdf, dpi), strict=True):
+        rendered = render_pages(pdf, dpi) if images else [_NO_IMAGE] * len(copies)
+        for copy, rows, image in zip(copies, sheets, rendered, strict=True):
             try:
                 yield Proof(image, _labels(copy, rows, image, dpi))
             except InputError as error:
@@ -69,22 +75,22 @@ def typeset(copies: Sequence[Copy], dpi: int) -> Iterator[Proof | OffizinError]:
 
 
 def _isolate_fault(
-    copies: Sequence[Copy], error: OffizinError, folder: Path, dpi: int
+    copies: Sequence[Copy], error: OffizinError, folder: Path, dpi: int, images: bool
 ) -> Iterator[Proof | OffizinError]:
     begun = folder / "begun.txt"
     if len(copies) > 1 and isinstance(error, InputError):
         for copy in copies:
-            yield from typeset([copy], dpi)
+            yield from typeset([copy], dpi, images)
         return
     culprit = int(begun.read_text() or 0) if begun.exists() else 0
-    yield from typeset(copies[:culprit], dpi)
+    yield from typeset(copies[:culprit], dpi, images)
     yield type(error)(f"{copies[culprit].style.template}: {error}")
-    yield from typeset(copies[culprit + 1 :], dpi)
+    yield from typeset(copies[culprit + 1 :], dpi, images)
 
 
-def _run(copies: Sequence[Copy], folder: Path) -> Path:
+def _run(copies: Sequence[Copy], folder: Path, images: bool) -> Path:
     tables = FontTables(copy.source + copy.hyphen for copy in copies)
-    document = [_PREAMBLE]
+    document = [_PREAMBLE] if images else [_PREAMBLE, _LABELS_ONLY]
     for number, copy in enumerate(copies):
         source = f"\\prehyphenchar=`{copy.hyphen}\n{copy.source}"
         page = f"\\begingroup\\csname offizin@beginpage\\endcsname{{{number}}}{source}\n\\endgroup\n"
@@ -102,7 +108,7 @@ def _run(copies: Sequence[Copy], folder: Path) -> Path:
 
 
 def _labels(copy: Copy, rows: list[list[str]], image: Image, dpi: int) -> Page:
-    height, width = image.shape
+    width, height = image.shape[::-1] if image.size else paper_size(rows, dpi)
     page = build_page(rows, copy.style.classes, width, height, dpi)
     page.metadata["style"] = copy.style.name
     for region in page.regions:

@@ -19,6 +19,7 @@ from offizin.generator.styles import built_in_styles, find_style
 from offizin.scans.images import load_image
 
 PAGES_OF_EACH = 18
+GERMAN_STYLES = ["book", "directory", "newspaper", "schematismus", "schematismus-fraktur"]
 
 
 def contents(folder):
@@ -31,7 +32,7 @@ def pages_in(folder):
         yield page, load_image(path.with_name(page.image_name))
 
 
-@pytest.fixture(scope="module", params=built_in_styles())
+@pytest.fixture(scope="module", params=GERMAN_STYLES)
 def clean_set(request, tmp_path_factory):
     folder = tmp_path_factory.mktemp(request.param)
     outcome = generate_pages(PAGES_OF_EACH, folder, style=request.param, clean=True, dpi=130)

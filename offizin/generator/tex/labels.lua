@@ -11,7 +11,7 @@ local REGION, DRAWING = luatexbase.attributes.offizin_region, luatexbase.attribu
 local fonts = offizin.fonts
 local labels = {}
 local output = io.open("labels.tsv", "w")
-local page_number, regions, article, articles_begun
+local page_number, regions, article, articles_begun, waiting_notes
 local frames, frame_count, fragments, line_count, word, after_glue
 
 local function row(...)
@@ -20,8 +20,16 @@ end
 
 function labels.open_region(class)
   local parent = tex.attribute[REGION]
-  regions[#regions + 1] = { class = class, parent = parent > 0 and parent or nil, article = article }
-  tex.attribute[REGION] = #regions
+  local id = #regions + 1
+  regions[id] = { class = class, parent = parent > 0 and parent or nil, article = article, order = id }
+  tex.attribute[REGION] = id
+  if tex.count["offizin@note"] > 0 then
+    waiting_notes[#waiting_notes + 1] = regions[id]
+  elseif class ~= "drop-capital" then
+    -- A marginal note is set before its paragraph, and read after it.
+    for _, note in ipairs(waiting_notes) do note.order = id + 0.5 end
+    waiting_notes = {}
+  end
 end
 
 function labels.begin_article()
@@ -46,7 +54,8 @@ local function fragment_of(id)
   local key, region = id .. " " .. frames[depth].number, regions[id]
   if not fragments[key] then
     fragments[key] = true
-    row("region", key, region.parent and fragment_of(region.parent) or "", region.class, region.article)
+    local parent = region.parent and fragment_of(region.parent) or ""
+    row("region", key, parent, region.class, region.article, region.order)
   end
   return key
 end
@@ -181,13 +190,13 @@ function labels.begin_page(number)
   local file = io.open("begun.txt", "w")
   file:write(number)
   file:close()
-  page_number, regions, article, articles_begun = number, {}, 0, 0
+  page_number, regions, article, articles_begun, waiting_notes = number, {}, 0, 0, {}
 end
 
 function labels.record_page(register)
   local box = direct.todirect(tex.box[register])
   frames, frame_count, fragments, line_count = {}, 0, {}, 0
-  row("page", page_number)
+  row("page", page_number, tex.pagewidth, tex.pageheight)
   walk_vertical(box, 0, 0)
   end_word()
   output:flush()

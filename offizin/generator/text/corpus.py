@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from offizin.errors import InputError
+from offizin.generator.text.languages import GERMAN
 from offizin.storage.text_files import read_text
 
 # Soft hyphens, joiners and direction marks and a terminal's colour codes put no ink on paper,
@@ -20,6 +21,8 @@ _LONGEST_SENTENCE = 400
 class Corpus:
     text: str
     """Words with one space or line break after each. One string takes far less memory than a list."""
+    language: str = GERMAN
+    """That of the names, trades and streets that are printed beside it."""
 
     @property
     def word_count(self) -> int:

@@ -17,7 +17,8 @@ from importlib.resources import files
 from random import Random
 from typing import NamedTuple, TypeAlias
 
-from offizin.generator.text.locales import faker_lists
+from offizin.generator.text.languages import GERMAN, language_rows, locale_of
+from offizin.generator.text.locales import faker_lists, faker_names
 from offizin.generator.text.spans import LOOK_MARKS
 from offizin.generator.text.spelling import JOINT
 
@@ -54,10 +55,12 @@ _CHANGES: dict[str, Callable[[str], str]] = {
 class Grammar:
     """Expands sections by chance. `computed` holds the sections that are functions instead of lists."""
 
-    def __init__(self, random: Random, computed: Mapping[str, Callable[[], str]]) -> None:
+    def __init__(
+        self, random: Random, computed: Mapping[str, Callable[[], str]], language: str = GERMAN
+    ) -> None:
         self._chance = random.random
         self._computed = computed
-        self._sections = load_sections()
+        self._sections = _sections_of(language)
 
     def expand(self, name: str) -> str:
         """Unspelled text, with marks where the look changes."""
@@ -84,6 +87,16 @@ def load_sections() -> dict[str, Choice]:
     for file in files(__package__).joinpath("data").iterdir():
         sections.update(_read_sections(file.read_text(encoding="utf-8")))
     return sections
+
+
+@cache
+def _sections_of(language: str) -> dict[str, Choice]:
+    """The German sections, with those that the language has of its own in their place."""
+    if language == GERMAN:
+        return load_sections()
+    names: dict[str, Choice] = {name: list(words) for name, words in faker_names(locale_of(language)).items()}
+    rows = {name: _read_row(row.replace("·", JOINT)) for name, row in language_rows(language).items()}
+    return load_sections() | names | rows
 
 
 def _read_sections(text: str) -> dict[str, Choice]:

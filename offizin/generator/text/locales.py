@@ -40,6 +40,12 @@ def faker_lists() -> dict[str, list[str]]:
     }
 
 
+def faker_names(locale: str) -> dict[str, list[str]]:
+    surnames = "male_last_names" if locale == "pl_PL" else "last_names"
+    given_names = _entries("person", locale, "first_names_male")
+    return {"surname": _entries("person", locale, surnames), "given_name": given_names}
+
+
 def _entries(provider: str, locale: str, attribute: str) -> list[str]:
     # Faker's own calls cost a hundred times more than an index into its lists.
     entries = getattr(import_module(f"faker.providers.{provider}.{locale}").Provider, attribute)

@@ -8,8 +8,10 @@ import numpy as np
 
 from offizin import fonts
 from offizin.errors import InputError
+from offizin.generator.text.alphabet import alphabetical, surname_run
 from offizin.generator.text.corpus import Corpus
 from offizin.generator.text.grammar import Grammar, load_sections
+from offizin.generator.text.languages import GERMAN
 from offizin.generator.text.spans import Look, Span, join_spans, slice_spans, split_looks
 from offizin.generator.text.spelling import Spelling
 
@@ -29,6 +31,8 @@ _LINE_KINDS = (
 _SYLLABLE_END = re.compile(r"\w[aeiouäöüyͤ][lnrm]?(?=(?:ſch|ch|ſt|[bdfgklmnprſstwz])[aeiouäöü]\w)")
 _SENTENCE_END = re.compile(r"\w{4}[.!?]$")
 _DOUBLED_STOP = re.compile(r"(?<!\.)\.\.(?!\.)")
+_PUNCTUATION_AT_ENDS = re.compile(r"^\W+|[^\w\u0300-\u036f]+$")
+_NAMES_TO_CHOOSE_FROM = 300
 _STRAY_SPACE = re.compile(r" +(?=[ ,.;](?!\.))")
 
 
@@ -36,7 +40,7 @@ class Writer:
     """Draws period text. The same state of `rng` and the same calls give the same text.
 
     With a corpus, words, sentences, paragraphs, titles, verse and training lines are taken from it and
-    are never respelled. Names, offices and the like still come from the built-in lists.
+    are never respelled. Names, offices and the like still come from the lists of its language.
     """
 
     def __init__(self, rng: np.random.Generator, spelling: Spelling, corpus: Corpus | None = None) -> None:
@@ -45,7 +49,9 @@ class Writer:
         self._corpus = corpus
         # One draw from Python's generator is some thirty times cheaper than one from numpy's.
         self._random = Random(int(rng.integers(2**63)))
-        self._grammar = Grammar(self._random, {"signs": self.signs})
+        language = corpus.language if corpus else GERMAN
+        self._is_german = language == GERMAN
+        self._grammar = Grammar(self._random, {"signs": self.signs}, language)
 
     def spell(self, text: str) -> str:
         """Any text in this writer's spelling."""
@@ -53,6 +59,34 @@ class Writer:
 
     def surname(self) -> str:
         return self._text("surname")
+
+    def surnames(self, count: int, share: float = 1) -> list[str]:
+        """Names in alphabetical order, from a stretch that is about that share of the alphabet."""
+        return [self.spell(name) for name in surname_run(self._random, self._name_stock, count, share)]
+
+    def headwords(self, count: int, share: float = 1) -> list[str]:
+        """Words in alphabetical order, from a stretch that is about that share of the alphabet."""
+        drawn = (_PUNCTUATION_AT_ENDS.sub("", self.word()) for _ in range(round(count / share)))
+        words = alphabetical(word[0].upper() + word[1:] for word in drawn if word) or [self.word()]
+        start = self._random.randint(0, max(len(words) - count, 0))
+        return words[start : start + count]
+
+    def initials(self) -> str:
+        return self._text("initials")
+
+    def honorific(self) -> str:
+        return self._text("honorific")
+
+    def house(self) -> str:
+        """A street and a number."""
+        return self._text("house")
+
+    def origin(self) -> str:
+        """Where somebody lives or comes from, as in “aus Linz”."""
+        return self._text("origin")
+
+    def roman(self) -> str:
+        return self._text("roman_numeral")
 
     def first_name(self) -> str:
         return self._text("first_name")
@@ -101,7 +135,7 @@ class Writer:
         return self._text("masthead")
 
     def artwork(self) -> str:
-        return self._text("artwork")
+        return self._text("artwork") if self._is_german else self.phrase(self._random.randint(1, 7))
 
     def word(self) -> str:
         return self.words(1) if self._corpus else self._text("word")
@@ -112,6 +146,11 @@ class Writer:
             return " ".join(self._corpus.words(self._random.random(), count))
         return " ".join(join_spans(self.paragraph(count + 1)).split()[:count])
 
+    def phrase(self, words: int, capital: bool = True) -> str:
+        """About that many words of running text, without punctuation at either end."""
+        text = _PUNCTUATION_AT_ENDS.sub("", self.words(words)) or self.surname()
+        return text[0].upper() + text[1:] if capital else text
+
     def title(self) -> str:
         return self.words(self._random.randint(2, 5)) if self._corpus else self._text("title")
 
@@ -121,7 +160,8 @@ class Writer:
         if section not in load_sections():
             kinds = sorted(name[8:] for name in load_sections() if name.startswith("heading_"))
             raise InputError(f"There is no heading of the kind {kind!r}. Use one of {', '.join(kinds)}.")
-        if self._corpus and section in ("heading_article", "heading_chapter"):
+        has_own_chapters = section == "heading_chapter" and not self._is_german
+        if self._corpus and section in ("heading_article", "heading_chapter") and not has_own_chapters:
             return self.title()
         return self._text(section)
 
@@ -163,6 +203,13 @@ class Writer:
             return spans
         spans = slice_spans(spans, 0, len(" ".join(taken[:words]).rstrip(" ,/;:.—")))
         return [*spans[:-1], Span(spans[-1].text + ".", spans[-1].look)]
+
+    def passage(self, words: int = 60) -> list[Span]:
+        """A paragraph that ends as a sentence does, even where a corpus is cut in the middle of one."""
+        *spans, (last, look) = self.paragraph(words)
+        if last.endswith((".", "!", "?", "“", "”", "»")):
+            return [*spans, Span(last, look)]
+        return [*spans, Span(last.rstrip(" ,/;:—–") + ".", look)]
 
     def verse(self, lines: int = 4) -> list[str]:
         if self._corpus:
@@ -210,6 +257,10 @@ class Writer:
     @cached_property
     def _sign_characters(self) -> list[str]:
         return [sign.character for sign in fonts.list_signs()]
+
+    @cached_property
+    def _name_stock(self) -> list[str]:
+        return alphabetical(self._grammar.expand("surname") for _ in range(_NAMES_TO_CHOOSE_FROM))
 
     def _spelling_of(self, look: Look) -> Spelling:
         return self._antiqua_spelling if look == "antiqua" else self.spelling
