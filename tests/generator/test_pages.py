@@ -95,15 +95,15 @@ def test_the_split_gives_a_rare_class_its_share():
 def test_the_seed_alone_decides_the_files(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     options = {"style": "all", "dpi": 72, "seed": 0}
-    generate_pages(18, "one", workers=1, **options)
+    generate_pages(21, "one", workers=1, **options)
     generate_pages(3, "two", workers=2, **options)
     (tmp_path / "two/pages/page_000002.xml").unlink()
     kept = tmp_path / "two/pages/page_000001.xml"
     written = kept.stat().st_mtime_ns
 
-    outcome = generate_pages(18, "two", workers=2, **options)
+    outcome = generate_pages(21, "two", workers=2, **options)
 
-    assert (outcome.made, outcome.kept, kept.stat().st_mtime_ns) == (16, 2, written)
+    assert (outcome.made, outcome.kept, kept.stat().st_mtime_ns) == (19, 2, written)
     assert contents(tmp_path / "one") == contents(tmp_path / "two")
     assert {page.metadata["style"] for page, _ in pages_in(tmp_path / "one")} == set(built_in_styles())
     assert sorted(path.name for path in tmp_path.iterdir()) == ["one", "two"]

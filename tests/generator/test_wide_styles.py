@@ -101,6 +101,17 @@ def test_a_marginal_note_is_read_after_its_paragraph(proof_of, body):
     assert note.box.top < paragraph.box.bottom
 
 
+def test_a_run_in_heading_shares_its_line_and_a_turnover_drops_to_the_right(proof_of):
+    body = r"\region{q}{\setrunin{Bäcker.}}\region{p}{\userunin Abel, \turnover{Ring 3.}}"
+    body += r"\region{p}{\hbox to240pt{Adler,\hss} \turnover{Graben 12.}}"
+
+    heading, short, long = proof_of(body).page.regions
+
+    assert (heading.text, short.text, long.text) == ("Bäcker.", "Abel, Ring 3.", "Adler,\nGraben 12.")
+    assert heading.lines[0].baseline[0][1] == short.lines[0].baseline[0][1]
+    assert heading.box.right < short.box.left < short.box.right < long.lines[1].box.left
+
+
 def test_a_folder_gives_each_page_one_language(make_style, tmp_path, cli):
     (tmp_path / "fr.txt").write_text("bonjour\n")
     (tmp_path / "sv-1840.txt").write_text("goddag\n")

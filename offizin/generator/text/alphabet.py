@@ -14,6 +14,11 @@ def alphabetical(words: Iterable[str]) -> list[str]:
     return sorted(words, key=_sort_key)
 
 
+def filed_under(word: str) -> str:
+    """The capital that heads the word's part of a list: A for Äpfel, D for de Vries."""
+    return (_sort_key(word)[0] or word)[0].upper()
+
+
 def surname_run(random: Random, stock: list[str], count: int, share: float) -> list[str]:
     """`count` names from a stretch of the sorted `stock`. Namesakes follow each other.
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from offizin import fonts
 from offizin.errors import InputError
-from offizin.generator.text.alphabet import alphabetical, surname_run
+from offizin.generator.text.alphabet import alphabetical, filed_under, surname_run
 from offizin.generator.text.corpus import Corpus
 from offizin.generator.text.grammar import Grammar, load_sections
 from offizin.generator.text.languages import GERMAN
@@ -71,6 +71,10 @@ class Writer:
         start = self._random.randint(0, max(len(words) - count, 0))
         return words[start : start + count]
 
+    def letter(self, word: str) -> str:
+        """The letter that a word is filed under."""
+        return filed_under(word)
+
     def initials(self) -> str:
         return self._text("initials")
 
@@ -79,7 +83,7 @@ class Writer:
 
     def house(self) -> str:
         """A street and a number."""
-        return self._text("house")
+        return self._text("house").rstrip(".")
 
     def origin(self) -> str:
         """Where somebody lives or comes from, as in “aus Linz”."""
