@@ -103,7 +103,7 @@ def test_a_marginal_note_is_read_after_its_paragraph(proof_of, body):
 
 def test_a_run_in_heading_shares_its_line_and_a_turnover_drops_to_the_right(proof_of):
     body = r"\region{q}{\setrunin{Bäcker.}}\region{p}{\userunin Abel, \turnover{Ring 3.}}"
-    body += r"\region{p}{\hbox to240pt{Adler,\hss} \turnover{Graben 12.}}"
+    body += r"\region{p}{\noindent\hbox to240pt{Adler,\hss} \turnover{Graben 12.}}"
 
     heading, short, long = proof_of(body).page.regions
 
