@@ -1,9 +1,10 @@
 """Atomic writing, and the folders where Offizin keeps things between runs."""
 
+import fcntl
 import hashlib
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from uuid import uuid4
 
@@ -15,7 +16,7 @@ PARTIAL_SUFFIX = ".partial"
 @contextmanager
 def atomic_path(path: Path) -> Iterator[Path]:
     """Yield a hidden name to write to, which becomes `path` only if the block succeeds."""
-    partial = path.with_name(f".{uuid4().hex}{PARTIAL_SUFFIX}")
+    partial = path.with_name(f".{_tag(path)}.{uuid4().hex}{PARTIAL_SUFFIX}")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         try:
@@ -38,15 +39,41 @@ def write_text(path: Path, text: str) -> None:
     write_bytes(path, text.encode("utf-8"))
 
 
-def remove_partial_files(folder: Path) -> None:
-    """Delete what a killed run left half written."""
-    for partial in folder.glob(f".*{PARTIAL_SUFFIX}"):
+def remove_partial_files(folder: Path, of: Path | None = None) -> None:
+    """Delete what a killed run left half written: of any file, or of one."""
+    for partial in folder.glob(f".{_tag(of) if of else ''}*{PARTIAL_SUFFIX}"):
         partial.unlink(missing_ok=True)
+
+
+def _tag(path: Path) -> str:
+    return digest(os.fsencode(path.name))
+
+
+@contextmanager
+def locked(folder: Path) -> Iterator[None]:
+    """Wait for other processes that change the same file in the folder. A killed one holds no lock."""
+    folder.mkdir(parents=True, exist_ok=True)
+    handle = os.open(folder, os.O_RDONLY)
+    try:
+        with suppress(OSError):  # some network file systems cannot lock
+            fcntl.flock(handle, fcntl.LOCK_EX)
+        yield
+    finally:
+        os.close(handle)
 
 
 def digest(content: bytes | memoryview) -> str:
     """Short, and enough to tell whether something has changed."""
     return hashlib.sha256(content).hexdigest()[:12]
+
+
+def file_stamp(path: Path | str) -> str:
+    """Changes with the file, even where a copy keeps the old date. Empty for one that is not there."""
+    try:
+        status = os.stat(path)  # noqa: PTH116 (twice as fast, for thousands of files)
+    except OSError:
+        return ""
+    return f"{status.st_size} {status.st_mtime_ns} {status.st_ctime_ns}"
 
 
 def cache_dir() -> Path:

@@ -23,8 +23,11 @@ class Outcome:
 class Reading(Outcome):
     doubts: dict[str, list[str]] = field(default_factory=dict)
     """By the name of each page that may be misread, why. Pages kept from an earlier run count too."""
+    edited_texts: list[Path] = field(default_factory=list)
+    """The text files of kept pages that someone has edited, although only the PAGE files count."""
 
     def add(self, part: Outcome) -> None:
         super().add(part)
         if isinstance(part, Reading):
             self.doubts |= part.doubts
+            self.edited_texts += part.edited_texts

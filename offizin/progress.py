@@ -20,8 +20,8 @@ def hidden_bars() -> Iterator[None]:
 
 
 @contextmanager
-def progress_bar(description: str, total: int, done: int = 0) -> Iterator[Callable[[int], None]]:
-    """Yield a function that advances the bar by a number of steps."""
+def progress_bar(description: str, total: int | None, done: int = 0) -> Iterator[Callable[[int], None]]:
+    """Yield a function that advances the bar by a number of steps. Without a `total`, it only counts."""
     columns = (
         TextColumn("{task.description}", markup=False),
         BarColumn(),
@@ -34,6 +34,8 @@ def progress_bar(description: str, total: int, done: int = 0) -> Iterator[Callab
         task = progress.add_task(description, total=total, completed=done)
         try:
             yield lambda steps: progress.advance(task, steps)
+            if total is None:
+                progress.update(task, total=progress.tasks[0].completed)
         except Exception:
             # An error before the first step stands alone.
             if progress.tasks[0].completed == done:

@@ -18,11 +18,13 @@ from offizin.formats.datasets import validation_stems
 from offizin.formats.page_json import read_page_json
 from offizin.formats.page_xml import read_page
 from offizin.formats.page_xml.checked import checked_parts
+from offizin.formats.volume_file import listed_pages
 from offizin.pipeline.adapt.folder import claim
 from offizin.pipeline.earlier_work import is_machine_output
 from offizin.recognizer import load_recognizer
 from offizin.scans.images import load_image
 from offizin.training.checkpoints import CHECKPOINT_FILE
+from offizin.volume.export import export_volume
 
 STORED = Path(__file__).parent / "stored"
 
@@ -81,3 +83,16 @@ def test_a_calibration_opens():
 
 def test_the_record_of_adapt_opens():
     assert claim(STORED / "adapted-1", {"seed": 0}, 20).recognizer.after == {"CER": 0.02}
+
+
+def test_a_volume_file_opens():
+    first, second = listed_pages(STORED / "volume-1")
+    assert (first.scan, first.label) == (STORED.resolve() / "labelled/page.png", "1r")
+    assert (second.name, second.number, second.frame) == ("book_0002", 2, 1)
+
+
+def test_the_mark_of_an_export_opens(tmp_path):
+    out = shutil.copytree(STORED / "export-1", tmp_path / "out")
+    (out / "gone.xml").touch()
+    export_volume(STORED / "read", "alto", out)
+    assert [path.name for path in out.glob("*.xml")] == ["page.xml"]

@@ -5,6 +5,7 @@ import gc
 import io
 import logging
 import sys
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
@@ -15,6 +16,7 @@ from offizin.cli import (
     detector,
     doctor,
     evaluate,
+    export,
     fonts,
     generate,
     ocr,
@@ -22,14 +24,17 @@ from offizin.cli import (
     read,
     records,
     review,
+    search,
 )
-from offizin.errors import OffizinError
+from offizin.errors import MissingDependencyError, OffizinError
 from offizin.version import VERSION
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 app.command("read")(read.read)
 app.command("review")(review.review)
 app.command("adapt")(adapt.adapt)
+app.command("export")(export.export)
+app.command("search")(search.search)
 app.command("records")(records.records)
 app.add_typer(generate.app, name="gen")
 app.add_typer(detector.app, name="detector")
@@ -64,7 +69,7 @@ class _StandardErrorHandler(logging.Handler):
         print(prefix + record.getMessage(), file=sys.stderr)
 
 
-def _run(program: typer.Typer) -> None:
+def _run(program: Callable[[], object]) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):  # an ASCII terminal must not end a run over a long s
         sys.stdout.reconfigure(errors="backslashreplace")
     atexit.register(gc.freeze)  # else Python spends a second on collecting what is about to vanish
@@ -89,3 +94,17 @@ def main() -> None:
 
 def gen_main() -> None:
     _run(generate.app)
+
+
+def ocrd_main() -> None:
+    _run(_ocrd_processor)
+
+
+def _ocrd_processor() -> None:
+    try:
+        from offizin.ocrd_processor.processor import command
+    except ModuleNotFoundError as error:
+        raise MissingDependencyError(
+            f"ocrd-offizin-read needs {error.name}. In Offizin's folder, run: pip install '.[ocrd]'"
+        ) from error
+    command()

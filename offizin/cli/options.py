@@ -17,3 +17,9 @@ Device = Annotated[str, Option(help="auto, cpu, cuda or cuda:NUMBER.", rich_help
 Devices = Annotated[int, Option(help="GPUs, or CPU processes, on each machine.", rich_help_panel=_MACHINE)]
 Nodes = Annotated[int, Option(help="Machines, each of which runs this command.", rich_help_panel=_MACHINE)]
 Precision = Annotated[str, Option(help="auto, bf16 or fp32.", rich_help_panel=_MACHINE)]
+Images = Annotated[
+    list[str] | None,
+    Option(
+        metavar="SCANS", help="The scans, as `read` takes them, if the folder does not know where they are."
+    ),
+]

@@ -14,7 +14,10 @@ _JSON_VERSION = 1
 
 
 def read(
-    inputs: Annotated[list[Path], typer.Argument(help="Images, PDFs, folders, archives or METS files.")],
+    inputs: Annotated[
+        list[str],
+        typer.Argument(help="Images, PDFs, folders, archives, METS files, or IIIF manifests and their URLs."),
+    ],
     out: Annotated[Path, typer.Option(help="The folder to write. Running again resumes.")],
     detector: Annotated[
         str | None,

@@ -11,7 +11,7 @@ from offizin.cli.outcomes import finish
 def records(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="Read pages: PAGE, ALTO or hOCR.")],
     out: Annotated[
-        Path | None, typer.Option(help="A .csv or .jsonl file.", show_default="DIR/records.csv")
+        Path | None, typer.Option(help="A .csv, .xlsx or .jsonl file.", show_default="DIR/records.csv")
     ] = None,
     kind: Annotated[
         str, typer.Option(help="entries (a directory), articles (a newspaper) or auto.")

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from offizin.errors import InputError
-from offizin.formats.annotations import LabelFormat
+from offizin.formats.annotations import TEXT_FORMATS, LabelFormat
 from offizin.formats.datasets import LabelledPage, list_data_set, open_pages
 from offizin.formats.discovery import find_pages
 from offizin.formats.page_xml import read_page
@@ -22,7 +22,6 @@ from offizin.storage.xml_files import root_name
 
 logger = logging.getLogger(__name__)
 
-TEXT_FORMATS = (LabelFormat.PAGE, LabelFormat.JSON, LabelFormat.ALTO, LabelFormat.HOCR)
 _SAME_SHAPE_TOLERANCE = 0.02
 
 

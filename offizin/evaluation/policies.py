@@ -7,33 +7,7 @@ from dataclasses import dataclass
 import regex
 
 from offizin.errors import InputError
-
-# Unicode's Latin ligatures, and the private-use ones (MUFI) of OCR-D's transcriptions.
-_LIGATURES = {
-    "ﬀ": "ff",
-    "ﬁ": "fi",
-    "ﬂ": "fl",
-    "ﬃ": "ffi",
-    "ﬄ": "ffl",
-    "ﬅ": "ſt",
-    "ﬆ": "st",
-    "ĳ": "ij",
-    "Ĳ": "IJ",
-    "\ue42c": "a\u0364",
-    "\ue644": "o\u0364",
-    "\ue72b": "u\u0364",
-    "\ueada": "ſt",
-    "\ueba2": "ſi",
-    "\ueba3": "ſl",
-    "\ueba6": "ſſ",
-    "\ueba7": "ſſi",
-    "\ueec4": "ck",
-    "\ueec5": "ct",
-    "\ueedc": "tz",
-    "\uf4f9": "ll",
-    "\uf502": "ch",
-}
-_RESOLVE_LIGATURES = str.maketrans(_LIGATURES)
+from offizin.page.spelling import resolve_ligatures
 
 # What a reader would type, and the shapes that printers and transcribers use for it.
 _SHAPES = {
@@ -56,11 +30,6 @@ _PRIVATE_USE = regex.compile(r"\p{Co}")
 def graphemes(text: str) -> list[str]:
     """Characters as a reader counts them: a letter with all its marks is one."""
     return _GRAPHEME.findall(text)
-
-
-def resolve_ligatures(text: str) -> str:
-    """Spell ligatures and private-use letters out, keeping long s and the e above a vowel."""
-    return unicodedata.normalize("NFC", text.translate(_RESOLVE_LIGATURES))
 
 
 def _tidy(text: str) -> str:

@@ -12,6 +12,7 @@ from offizin.formats.page_json import FORMAT_NAME, read_page_json
 from offizin.formats.page_xml import read_page
 from offizin.formats.pairing import is_transcription
 from offizin.formats.voc import read_voc
+from offizin.formats.volume_file import VOLUME_FILE
 from offizin.page import Box, Line, Page, Region
 from offizin.storage.notes import Notes
 from offizin.storage.stored_files import Source, StoredFile
@@ -37,6 +38,7 @@ class LabelFormat(StrEnum):
     """Plain text, which only its name, `<stem>.gt.txt`, marks as labels."""
 
 
+TEXT_FORMATS = (LabelFormat.PAGE, LabelFormat.JSON, LabelFormat.ALTO, LabelFormat.HOCR)
 _FORMAT_OF_ROOT = {"pcgts": LabelFormat.PAGE, "alto": LabelFormat.ALTO, "annotation": LabelFormat.VOC}
 
 
@@ -77,7 +79,7 @@ def read_transcription(path: Source, notes: Notes | None = None, size: tuple[int
 def detect_format(path: Source) -> LabelFormat | None:
     """The format that the beginning of the file shows, or None if it holds no labels."""
     file = StoredFile.of(path)
-    if is_transcription(file.path):
+    if is_transcription(file.path) or file.path.name == VOLUME_FILE:
         return None
     head = read_head(file)
     if (root := root_name(file, head)) is not None:

@@ -11,6 +11,7 @@ from offizin.storage.notes import Notes
 
 MISSING_SIZE = "missing page size estimated"
 
+_BASELINE_LEEWAY = 0.25  # of the polygon's thickness
 _SEPARATORS = re.compile(r"[\s,;()]+")
 
 
@@ -74,6 +75,18 @@ def hull(outlines: Iterable[Polygon]) -> Polygon:
 def line_outline(line: Line) -> Polygon:
     """The line's polygon or, failing that, the box around its words and baseline."""
     return line.polygon or hull([line.baseline, *(word.polygon for word in line.words)])
+
+
+def has_stray_baseline(line: Line) -> bool:
+    """Whether polygon and baseline mark different lines. A baseline just under its polygon is usual."""
+    if len(line.polygon) < 3 or len(line.baseline) < 2:
+        return False
+    import shapely  # slow to import, and needed for line pairs alone
+
+    outline, baseline = shapely.Polygon(line.polygon), shapely.LineString(line.baseline)
+    thickness = outline.area / max(line.box.width, line.box.height, 1)
+    points = shapely.line_interpolate_point(baseline, [0.1, 0.3, 0.5, 0.7, 0.9], normalized=True)
+    return bool(sorted(shapely.distance(outline, points))[2] > max(_BASELINE_LEEWAY * thickness, 2))
 
 
 def region_outline(region: Region) -> Polygon:

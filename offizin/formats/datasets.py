@@ -6,7 +6,7 @@ from pathlib import Path
 
 from offizin.errors import InputError
 from offizin.formats.annotations import KNOWN_FORMATS, LabelFormat
-from offizin.formats.coordinates import line_outline
+from offizin.formats.coordinates import has_stray_baseline, line_outline
 from offizin.formats.discovery import find_pages
 from offizin.formats.labelled import LabelledLine, LabelledPage
 from offizin.formats.pairing import (
@@ -77,11 +77,20 @@ def lines_of_page(item: LabelledPage, page: Page) -> list[LabelledLine]:
     if item.label_format == LabelFormat.TRANSCRIPTION:
         whole = [line for line in page.lines() if line.text]
         return [LabelledLine(item.stem, item.source, line.text, item.image_file) for line in whole]
-    return [
-        LabelledLine(f"{item.stem}_{number:04d}", item.source, line.text, item.image_file, line)
-        for number, line in enumerate(page.lines(), 1)
-        if line.text and len(line_outline(line)) > 1
-    ]
+    lines, astray = [], []
+    for number, line in enumerate(page.lines(), 1):
+        if line.text and has_stray_baseline(line):
+            astray.append(line.id or f"line {number}")
+        elif line.text and len(line_outline(line)) > 1:
+            lines.append(
+                LabelledLine(f"{item.stem}_{number:04d}", item.source, line.text, item.image_file, line)
+            )
+    if astray:
+        logger.warning(
+            "%s: left out, as their baseline lies outside their polygon: %s. Redraw them.",
+            *(item.source, first_few(astray, _NAMES_SHOWN)),
+        )
+    return lines
 
 
 def validation_stems(path: Path | str) -> set[str] | None:
@@ -148,7 +157,7 @@ def _readable_lines(item: LabelledPage) -> list[LabelledLine]:
         logger.warning("skipped %s", error)
         return []
     lines = lines_of_page(item, page)
-    if unusable := len(list(page.lines())) - len(lines):
+    if unusable := sum(not line.text or len(line_outline(line)) < 2 for line in page.lines()):
         logger.warning("%s: skipped %s without text or outline", item.source, counted(unusable, "line"))
     return lines
 

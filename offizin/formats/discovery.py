@@ -12,10 +12,11 @@ from offizin.formats.annotations import LabelFormat, detect_format, read_annotat
 from offizin.formats.coordinates import file_name
 from offizin.formats.labelled import LabelledPage
 from offizin.formats.pairing import LABEL_FOLDERS, ImageIndex, bare_stem, is_transcription
+from offizin.formats.volume_file import VOLUME_FILE, read_volume_file
 from offizin.scans.images import is_image_name
 from offizin.storage import limits
 from offizin.storage.notes import Notes, first_few
-from offizin.storage.stored_files import StoredFile, stem_choices, unique_stems
+from offizin.storage.stored_files import StoredFile, find_file, stem_choices, unique_stems
 from offizin.storage.xml_files import root_name
 
 logger = logging.getLogger(__name__)
@@ -37,6 +38,7 @@ def find_pages(files: list[StoredFile], images: ImageIndex) -> list[LabelledPage
         if formats[file] == LabelFormat.YOLO:
             found[0].class_names = read_names(yolo.find_name_list(file.path, by_path))
         pages += found
+    _pair_by_volume_file(pages, files)
     _pair_by_stated_name(pages, images)
     position = {file: index for index, file in enumerate(files)}
     pages = sorted(_without_repeats(pages), key=lambda page: position[page.label_file])
@@ -101,6 +103,20 @@ def _stem_of(image_name: str) -> str:
     """A stem that is safe to name output files by."""
     name = Path(re.sub(r"[\x00-\x1f]", "", file_name(image_name)))
     return (bare_stem(name) if is_image_name(name) else name.name).lstrip(".")
+
+
+def _pair_by_volume_file(pages: list[LabelledPage], files: list[StoredFile]) -> None:
+    """A results folder knows where its scans lie. A page of a PDF has no image file."""
+    lists = [file for file in files if file.path.name == VOLUME_FILE and file.content is None]
+    scans = {
+        (file.path.parent, listed.name): listed.scan
+        for file in lists
+        for listed in read_volume_file(file)
+        if not listed.number
+    }
+    for page in pages if scans else ():
+        if page.image_file is None and (scan := scans.get((page.source.parent, page.stem))):
+            page.image_file = find_file(scan)
 
 
 def _pair_by_stated_name(pages: list[LabelledPage], images: ImageIndex) -> None:

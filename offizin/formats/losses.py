@@ -3,14 +3,16 @@
 from collections import Counter
 
 from offizin.formats.classes import PAGE_TYPES, class_named
-from offizin.formats.coordinates import line_outline, region_boxes
+from offizin.formats.coordinates import has_stray_baseline, line_outline, region_boxes
 from offizin.formats.tokens import tokens_of
 from offizin.page import Box, Kind, Page, Polygon
 
+_OF_PAGE_ALONE = ("orientations", "rows and columns of table cells")
 _BEYOND_REGIONS = ("lines", "words", "baselines", "rows of text", "articles", "metadata entries")
 _BEYOND_BOXES = (*_BEYOND_REGIONS, "nesting of regions", "reading orders", "regions without an outline")
 _BEYOND_TEXT = ("regions", "words", "baselines", "articles", "metadata entries")
 _BEYOND_TOKENS = ("confidences of regions", "words that do not spell their line", "words within a word")
+_ASTRAY = "lines whose baseline lies outside their polygon"
 _LOST = {
     "page": ("types that PAGE 2019 lacks (kept as the class name)",),
     "json": (),
@@ -19,14 +21,17 @@ _LOST = {
     "coco": _BEYOND_BOXES,
     "voc": (*_BEYOND_BOXES, "polygons of regions", "confidences of regions"),
     "yolo": (*_BEYOND_BOXES, "polygons of regions", "confidences of regions", "PAGE types of classes"),
-    "lines": (*_BEYOND_TEXT, "lines without text or outline", "rows of text without a line"),
+    "lines": (*_BEYOND_TEXT, "lines without text or outline", "rows of text without a line", _ASTRAY),
     "text": (*_BEYOND_TEXT, "outlines of lines"),
 }
 
 
 def count_losses(page: Page, target: str) -> Counter[str]:
     held = _count_contents(page)
-    return Counter({what: held[what] for what in _LOST[target] if held[what]})
+    if target == "lines":
+        held[_ASTRAY] = sum(has_stray_baseline(line) for line in page.lines() if line.text)
+    lost = _LOST[target] if target in ("page", "json") else (*_LOST[target], *_OF_PAGE_ALONE)
+    return Counter({what: held[what] for what in lost if held[what]})
 
 
 def _count_contents(page: Page) -> dict[str, int]:
@@ -40,6 +45,8 @@ def _count_contents(page: Page) -> dict[str, int]:
         "rows of text": len(page.text.splitlines()),
         "articles": len({region.article for region in regions if region.article}),
         "metadata entries": len(page.metadata),
+        "orientations": bool(page.orientation) + sum(bool(region.orientation) for region in regions),
+        "rows and columns of table cells": sum(region.cell is not None for region in regions),
         "nesting of regions": sum(len(region.children) for region in regions),
         "reading orders": int(len(regions) > 1),
         "regions without an outline": len(regions) - len(list(region_boxes(page))),

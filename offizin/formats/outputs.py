@@ -14,7 +14,7 @@ from offizin.formats.page_xml import write_page
 from offizin.page import Image, Page
 from offizin.scans.images import save_image
 from offizin.scans.inputs import Scan
-from offizin.storage.stored_files import stem_choices, unique_stems
+from offizin.storage.stored_files import StoredFile, stem_choices, unique_stems
 
 _SUFFIXES = {  # in the order of writing
     "image": ".png",
@@ -28,6 +28,9 @@ _SUFFIXES = {  # in the order of writing
     "page": ".xml",
 }
 FORMATS = tuple(reversed(_SUFFIXES))
+PICTURE_FORMATS = ("image", "crops", "overlay", "pdf")
+_COPIES = [name for name in FORMATS if name not in ("page", "text", "image")]
+_MAKER = re.compile(rb'<softwareName>Offizin|"ocr-system" content="Offizin|"written_by": "offizin')
 
 
 def parse_formats(formats: str | Iterable[str]) -> tuple[str, ...]:
@@ -56,18 +59,35 @@ def write_outputs(
 
 
 def bind_volumes(scans: Sequence[Scan], out_dir: Path) -> list[Path]:
-    """Join the PDF pages written for each PDF, TIFF or METS input into `<name>.searchable.pdf`."""
+    """Join the PDF pages written for each PDF, TIFF, METS or IIIF input into `<name>.searchable.pdf`."""
     from offizin.scans import pdf
 
     volumes: dict[Path, list[Path]] = {}
+    names: dict[Path, str] = {}
     for scan in scans:
         if scan.volume and (part := output_path(out_dir, scan.stem, "pdf")).is_file():
             volumes.setdefault(scan.volume, []).append(part)
-    stems = unique_stems([stem_choices(volume.stem, volume) for volume in volumes])
+            names[scan.volume] = scan.stem.rpartition("_")[0] if scan.urls else scan.volume.stem
+    stems = unique_stems([stem_choices(names[volume], volume) for volume in volumes])
     paths = [out_dir / f"{stem}.searchable.pdf" for stem in stems]
     for parts, path in zip(volumes.values(), paths, strict=True):
         pdf.join_pages(parts, path)
     return paths
+
+
+def copies_beside(page_file: Path) -> list[str]:
+    """The formats in which Offizin has repeated this PAGE file, other than text."""
+    paths = {name: output_path(page_file.parent, page_file.stem, name) for name in _COPIES}
+    return [name for name, path in paths.items() if path.exists() and is_our_copy(path, name)]
+
+
+def is_our_copy(path: Path, format_name: str) -> bool:
+    """A file of the same name may be the scan itself, or another tool's reading."""
+    if format_name == "pdf":
+        from offizin.scans import pdf
+
+        return pdf.creator_of(path).startswith("Offizin")
+    return format_name in ("overlay", "crops") or bool(_MAKER.search(StoredFile(path).head(4096)))
 
 
 def write_page_text(page: Page, path: Path) -> None:

@@ -1,6 +1,18 @@
 """The one data model: Page > Region > Line > Word, in pixels from the image's top left corner."""
 
 from offizin.page.geometry import Box, Image, Point, Polygon
-from offizin.page.model import Kind, Line, Page, Region, RegionClass, Word
+from offizin.page.model import Cell, Kind, Line, Page, Region, RegionClass, Word
 
-__all__ = ["Box", "Image", "Kind", "Line", "Page", "Point", "Polygon", "Region", "RegionClass", "Word"]
+__all__ = [
+    "Box",
+    "Cell",
+    "Image",
+    "Kind",
+    "Line",
+    "Page",
+    "Point",
+    "Polygon",
+    "Region",
+    "RegionClass",
+    "Word",
+]

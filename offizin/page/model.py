@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
+from typing import NamedTuple
 
 from offizin.page.geometry import Box, Polygon
 
@@ -38,6 +39,15 @@ class RegionClass:
     kind: Kind = Kind.TEXT
     page_type: str | None = None
     """PAGE's `type` attribute."""
+
+
+class Cell(NamedTuple):
+    """A region's place in its table, counted from 0."""
+
+    row: int
+    column: int
+    rows: int = 1
+    columns: int = 1
 
 
 @dataclass(slots=True)
@@ -86,6 +96,9 @@ class Region(Shape):
     """Regions that share this value belong to one article."""
     unsegmented_text: str = ""
     """The transcription of a region whose lines are not marked or carry no text."""
+    cell: Cell | None = None
+    orientation: float | None = None
+    """As in PAGE: the degrees by which to turn it clockwise to make it upright."""
 
     @property
     def text(self) -> str:
@@ -116,6 +129,8 @@ class Page:
     regions: list[Region] = field(default_factory=list)
     metadata: dict[str, str] = field(default_factory=dict)
     """How the page came about: `style` and `seed`, or the `detector` and `recognizer` that read it."""
+    orientation: float | None = None
+    """Like a region's. Coordinates are those of the image as it is."""
 
     @property
     def doubts(self) -> list[str]:

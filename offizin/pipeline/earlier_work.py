@@ -3,36 +3,24 @@
 import html
 import logging
 import re
-import unicodedata
 from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
 
-from offizin import files
 from offizin.errors import InputError
-from offizin.formats.coordinates import format_points, line_outline, region_outline
-from offizin.formats.outputs import FORMATS, output_path
+from offizin.formats.outputs import FORMATS, copies_beside, output_path
 from offizin.formats.page_xml import read_page
 from offizin.page import Page
 from offizin.storage.notes import counted, first_few
+from offizin.volume.signatures import CONTENT_DIGEST, SCAN_DIGEST, is_edited
+from offizin.volume.signatures import is_machine_output as is_machine_output
+from offizin.volume.signatures import sign as sign
 
 log = logging.getLogger(__name__)
 
-_CONTENT = "content-digest"
 _REVIEW_MARK = b"offizinReview {"
-_MODEL = re.compile(r'<MetadataItem type="other" name="(detector|recognizer)" value="([^"]*)"')
+_ITEM = re.compile(r'<MetadataItem type="other" name="([^"]*)" value="([^"]*)"')
 _HEAD_BYTES = 2048
-
-
-def sign(page: Page, origin: dict[str, str]) -> None:
-    """Record where the page came from, and enough to notice a later correction."""
-    found = {name: value for name, value in page.metadata.items() if name not in (*origin, "software")}
-    page.metadata = {**origin, **found, _CONTENT: _content_digest(page)}
-
-
-def is_machine_output(page: Page) -> bool:
-    """Whether `read` wrote this page and nobody has changed it."""
-    return page.metadata.get(_CONTENT) == _content_digest(page)
 
 
 def models_by_page(out: Path) -> dict[str, dict[str, str]]:
@@ -63,13 +51,24 @@ def report_mixture(
         )
 
 
+def scan_digest_of(out: Path, stem: str) -> str | None:
+    """Of the pixels from which the page was read."""
+    return _head_metadata(out, stem).get(SCAN_DIGEST)
+
+
 def _models_of(out: Path, stem: str) -> dict[str, str]:
+    return {
+        role: name for role, name in _head_metadata(out, stem).items() if role in ("detector", "recognizer")
+    }
+
+
+def _head_metadata(out: Path, stem: str) -> dict[str, str]:
     try:
         with output_path(out, stem, "page").open("rb") as file:
             head = file.read(_HEAD_BYTES).decode(errors="replace")
     except OSError:
         return {}
-    return {role: html.unescape(identity) for role, identity in _MODEL.findall(head)}
+    return {name: html.unescape(value) for name, value in _ITEM.findall(head)}
 
 
 def _was_reviewed(path: Path) -> bool:
@@ -90,7 +89,8 @@ class EarlierWork:
 
     @property
     def reviewed_page(self) -> Page | None:
-        return self.page if _was_reviewed(self._path) else None
+        """A damaged file is none: it must not be repeated as an empty page."""
+        return self.page if _was_reviewed(self._path) and self.page and self.page.width else None
 
     def missing(self, formats: Sequence[str]) -> list[str]:
         return [name for name in formats if not output_path(self._out, self._stem, name).exists()]
@@ -99,6 +99,24 @@ class EarlierWork:
         """Whether the same models have read the same pixels into all these formats."""
         return bool(self.page and origin.items() <= self.page.metadata.items() and not self.missing(formats))
 
+    def outdated(self, formats: Sequence[str]) -> list[str]:
+        """The formats that are missing, and those that were written before the page was corrected."""
+        if self.page is None or is_machine_output(self.page):
+            return self.missing(formats)
+        repeated = [*copies_beside(self._path), *([] if self.edited_text else ["text"])]
+        paths = {name: output_path(self._out, self._stem, name) for name in repeated}
+        changed = self._path.stat().st_mtime_ns
+        older = [name for name, path in paths.items() if path.exists() and path.stat().st_mtime_ns <= changed]
+        return [*self.missing(formats), *older]
+
+    @property
+    def edited_text(self) -> Path | None:
+        path = output_path(self._out, self._stem, "text")
+        return path if self.page and is_edited(path, self.page) else None
+
+    def is_of_another_scan(self, digest: str) -> bool:
+        return bool(self.page and self.page.metadata.get(SCAN_DIGEST, digest) != digest)
+
     def protect_page(self) -> None:
         if self.page is not None and not is_machine_output(self.page):
             raise self._refusal(self._path)
@@ -106,22 +124,10 @@ class EarlierWork:
     def protect_text(self, new: Page) -> None:
         """The new reading counts as ours too: a run may have died between the text and the PAGE file."""
         path = output_path(self._out, self._stem, "text")
-        ours = [_plain(page.text) for page in (new, self.page) if page is not None]
-        if path.is_file() and _plain(path.read_text("utf-8-sig", "replace")) not in ["", *ours]:
+        if all(is_edited(path, page) for page in (new, self.page) if page is not None):
             raise self._refusal(path)
 
     def _refusal(self, path: Path) -> InputError:
-        was_read = self.page is not None and _CONTENT in self.page.metadata
+        was_read = self.page is not None and CONTENT_DIGEST in self.page.metadata
         cause = "was corrected after it was read" if was_read else "was not written by `offizin read`"
         return InputError(f"{path} {cause}, and is left as it is. Choose another --out, or give --overwrite.")
-
-
-def _content_digest(page: Page) -> str:
-    """Classes, outlines, order and text, as they survive in a PAGE file."""
-    parts = [f"{region.label.name} {format_points(region_outline(region))}" for region in page.all_regions()]
-    parts += [format_points(line_outline(line)) for line in page.lines()]
-    return files.digest(_plain(" ".join([*parts, page.text])).encode())
-
-
-def _plain(text: str) -> str:
-    return unicodedata.normalize("NFC", " ".join(text.split()))

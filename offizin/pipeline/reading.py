@@ -1,5 +1,6 @@
 """`offizin read`: transcribing scans, without redoing or destroying what is in the output folder."""
 
+import logging
 from collections.abc import Iterable, Sequence
 from functools import partial
 from pathlib import Path
@@ -7,14 +8,19 @@ from pathlib import Path
 from offizin import files
 from offizin.errors import InputError, OffizinError
 from offizin.formats.outputs import bind_volumes, parse_formats
+from offizin.formats.volume_file import listed_pages
 from offizin.outcome import Reading
 from offizin.pipeline.earlier_work import models_by_page, report_mixture
 from offizin.pipeline.model_parts import model_part
+from offizin.pipeline.page_names import enter_scans
 from offizin.pipeline.reading_jobs import Settings
 from offizin.pipeline.reading_worker import failure, forget_models, work
 from offizin.progress import progress_bar
 from offizin.scans.inputs import Scan, find_scans
+from offizin.volume.signatures import edited_text_warning
 from offizin.workers import run_jobs
+
+log = logging.getLogger(__name__)
 
 _LINES_PER_JOB = 400
 
@@ -54,6 +60,15 @@ def read(
     if not scans and len(problems) < 2:
         raise InputError(problems[0] if problems else "There is nothing to read. Name a scan or a folder.")
     outcome = Reading(out, failures=problems)
+    if any(scan.urls for scan in scans):
+        from offizin.scans.image_cache import fetch_images  # `requests` is slow to import
+
+        outcome.failures += fetch_images(scans)
+    if lines:
+        _refuse_pages_of_these_names(scans, out)
+    elif scans:
+        scans = enter_scans(scans, out, overwrite)
+    scans = [scan for scan in scans if not scan.urls or scan.source.is_file()]
     files.remove_partial_files(out)
     earlier = {} if lines else models_by_page(out)
     try:
@@ -62,11 +77,21 @@ def read(
         forget_models()
     outcome.doubts = {scan.stem: outcome.doubts[scan.stem] for scan in scans if scan.stem in outcome.doubts}
     files.remove_partial_files(out)  # of workers that died
+    for path in sorted(outcome.edited_texts):
+        log.warning("%s", edited_text_warning(path))
     if earlier and models:
         report_mixture(out, earlier, models, chosen)
     if "pdf" in chosen:
         bind_volumes(scans, out)
     return outcome
+
+
+def _refuse_pages_of_these_names(scans: Sequence[Scan], out: Path) -> None:
+    pages = {page.name for page in listed_pages(out)}
+    if clash := next((scan for scan in scans if scan.stem in pages), None):
+        raise InputError(
+            f"{out}: has a page {clash.stem}, whose text {clash} would replace. Choose another --out."
+        )
 
 
 def _work_through(

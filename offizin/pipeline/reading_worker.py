@@ -6,14 +6,14 @@ from contextlib import contextmanager
 from functools import lru_cache
 from typing import TYPE_CHECKING
 
-from offizin import files
 from offizin.errors import InputError, OffizinError
-from offizin.formats.outputs import write_outputs
+from offizin.formats.outputs import output_path, write_outputs
 from offizin.outcome import Reading
-from offizin.page import Page, Region
-from offizin.pipeline.earlier_work import EarlierWork, sign
+from offizin.page import Image, Page, Region
+from offizin.pipeline.earlier_work import EarlierWork
 from offizin.pipeline.reading_jobs import NO_DETECTOR, Report, Settings
-from offizin.scans.inputs import Scan
+from offizin.scans.inputs import Scan, pixel_digest
+from offizin.volume.signatures import SCAN_DIGEST, sign
 
 if TYPE_CHECKING:
     from offizin.pipeline.page_reader import PageReader
@@ -40,7 +40,7 @@ def forget_models() -> None:
 
 
 def failure(scan: Scan, error: OffizinError) -> str:
-    return str(error) if scan.source.name in str(error) else f"{scan}: {error}"
+    return str(error) if scan.source.name in str(error) or str(scan) in str(error) else f"{scan}: {error}"
 
 
 @contextmanager
@@ -97,27 +97,34 @@ def _recognizer(settings: Settings) -> "Recognizer":
 def _read_page(settings: Settings, scan: Scan) -> Reading:
     earlier = EarlierWork(settings.out, scan.stem)
     reader, image = _page_reader(settings), scan.load()
-    origin = {**reader.identities, "scan-digest": files.digest(image.tobytes())}
-    kept = Reading(settings.out, kept=1, doubts=_doubts(scan, earlier.page))
-    if earlier.reviewed_page:
-        missing = earlier.missing(settings.formats)
-        if missing:
-            write_outputs(earlier.reviewed_page, image, settings.out, scan.stem, missing, scan.dpi)
-        return kept
+    origin = {**reader.identities, SCAN_DIGEST: pixel_digest(image)}
+    if earlier.is_of_another_scan(origin[SCAN_DIGEST]) and (earlier.reviewed_page or not settings.overwrite):
+        fix = "delete the page" if earlier.reviewed_page else "give --overwrite"
+        raise InputError(
+            f"{scan}: is not the picture from which {output_path(settings.out, scan.stem, 'page')} was read, "
+            f"which is left as it is. Choose another --out, or {fix}."
+        )
+    if earlier.reviewed_page or (not settings.overwrite and earlier.is_finished(origin, settings.formats)):
+        return _keep(settings, scan, image, earlier)
     if not settings.overwrite:
-        if earlier.is_finished(origin, settings.formats):
-            return kept
         earlier.protect_page()
     page = reader.read(image)
     # Someone may have saved the page in review while it was being read.
     if EarlierWork(settings.out, scan.stem).reviewed_page:
-        return kept
+        return Reading(settings.out, kept=1)
     if not settings.overwrite:
         earlier.protect_text(page)
     page.image_name = scan.image_name
     sign(page, origin)
     write_outputs(page, image, settings.out, scan.stem, settings.formats, scan.dpi)
     return Reading(settings.out, made=1, doubts=_doubts(scan, page))
+
+
+def _keep(settings: Settings, scan: Scan, image: Image, earlier: EarlierWork) -> Reading:
+    if earlier.page and (outdated := earlier.outdated(settings.formats)):
+        write_outputs(earlier.page, image, settings.out, scan.stem, outdated, scan.dpi)
+    edited = [earlier.edited_text] if earlier.edited_text else []
+    return Reading(settings.out, kept=1, doubts=_doubts(scan, earlier.page), edited_texts=edited)
 
 
 def _doubts(scan: Scan, page: Page | None) -> dict[str, list[str]]:

@@ -6,10 +6,13 @@ from dataclasses import dataclass, field
 from statistics import median
 
 from offizin.fonts import list_signs
-from offizin.page import Box, Kind, Line, Page, Region
-from offizin.page.roles import FURNITURE, heading_level
-from offizin.records.joining import ends_in_hyphen, join_lines, mean_confidence
+from offizin.page import Box, Kind, Line, Region
+from offizin.page.hyphens import ends_in_hyphen, join_lines, text_of
+from offizin.page.roles import FURNITURE, heading_level, running_titles
+from offizin.records.confidence import mean_confidence
 from offizin.records.surnames import begins_with_ditto, puts_surname_last, surname_of
+from offizin.volume.leaves import Leaf
+from offizin.volume.page_files import Join
 
 ENTRY_CLASSES = {"Paragraph", "NameEntry", "entry"}
 COLUMNS = ("surname", "text", "headings", "keyword", "signs", "class")
@@ -26,6 +29,7 @@ class _Entry:
     headings: list[str]
     keyword: str
     surname_last: bool = False
+    opens_part: bool = False
     box: Box = field(init=False)
 
     def __post_init__(self) -> None:
@@ -36,12 +40,11 @@ class _Entry:
         return join_lines(line.text for line in self.lines)
 
 
-def entry_records(
-    pages: Iterable[tuple[str, Page]], surname_last: bool | None
-) -> Iterator[dict[str, object]]:
-    """Headings, surnames and unfinished entries carry over from page to page."""
+def entry_records(leaves: Iterable[Leaf], surname_last: bool | None) -> Iterator[dict[str, object]]:
+    """Headings, surnames and unfinished entries carry over from page to page, within one work."""
     signs, surname = dict(list_signs()), ""
-    for entry in _whole_entries(pages):
+    for entry in _whole_entries(leaves):
+        surname = "" if entry.opens_part else surname
         text = entry.text
         is_last = entry.surname_last if surname_last is None else surname_last
         is_prose = entry.class_name == "BigParagraph"
@@ -59,14 +62,21 @@ def entry_records(
         }
 
 
-def _whole_entries(pages: Iterable[tuple[str, Page]]) -> Iterator[_Entry]:
-    headings = _Headings()
+def _whole_entries(leaves: Iterable[Leaf]) -> Iterator[_Entry]:
+    headings, opens_part = _Headings(), True
     last: _Entry | None = None
-    for name, page in pages:
-        entries = list(_entries(name, _without_running_title(page.regions), headings))
+    for leaf in leaves:
+        name, page = leaf.name, leaf.page
+        if last and leaf.join is not Join.NEXT:
+            yield last
+            last = None
+        if leaf.join is Join.NEW_PART:
+            headings, opens_part = _Headings(), True
+        titles = set(map(id, running_titles(page.regions)))
+        entries = list(_entries(name, [r for r in page.regions if id(r) not in titles], headings))
         surname_last = puts_surname_last(entry.text for entry in entries)
         for entry in entries:
-            entry.surname_last = surname_last
+            entry.surname_last, entry.opens_part, opens_part = surname_last, opens_part, False
             if last and _continues(last, entry, entries):
                 last.lines += entry.lines
                 continue
@@ -75,17 +85,6 @@ def _whole_entries(pages: Iterable[tuple[str, Page]]) -> Iterator[_Entry]:
             last = entry
     if last:
         yield last
-
-
-def _without_running_title(regions: Sequence[Region]) -> list[Region]:
-    """What stands level with the page number at the top is no heading, whatever its class."""
-    regions = [region for region in regions if not region.is_noise]
-    numbers = [region.box for region in regions[:3] if region.label.page_type == "page-number"]
-    return [
-        region
-        for region in regions
-        if not (heading_level(region) and any(n.top < region.box.centre[1] < n.bottom for n in numbers))
-    ]
 
 
 class _Headings:
@@ -136,10 +135,6 @@ def _entries(
             words = [child for child in region.children if heading_level(child)]
             others = [child for child in region.children if not heading_level(child)]
             yield from _entries(page, others, headings, " ".join(map(text_of, words)) or keyword)
-
-
-def text_of(region: Region) -> str:
-    return join_lines(region.text.split("\n"))
 
 
 def _split(region: Region) -> list[list[Line]]:

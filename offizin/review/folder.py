@@ -8,19 +8,31 @@ from threading import Lock
 from typing import Any
 
 import cv2
+import numpy as np
 
 from offizin import files
-from offizin.errors import InputError
+from offizin.errors import InputError, OffizinError
 from offizin.evaluation.quality.calibration import load_calibration
 from offizin.formats.coordinates import file_name
-from offizin.formats.outputs import write_page_text
+from offizin.formats.outputs import (
+    PICTURE_FORMATS,
+    copies_beside,
+    output_path,
+    write_outputs,
+    write_page_text,
+)
+from offizin.formats.volume_file import VOLUME_FILE, ListedPage, read_volume_file
+from offizin.page import Page
 from offizin.review.document import Document
 from offizin.review.edits import Edit, editable
 from offizin.review.summaries import Summary, summarize
 from offizin.scans.images import encode_image, is_image_name, load_image, save_image
-from offizin.scans.inputs import Scan, find_scans
+from offizin.scans.inputs import Scan
+from offizin.storage.notes import first_few
 from offizin.storage.stored_files import StoredFile, iter_files
 from offizin.storage.xml_files import root_name
+from offizin.volume.scan_finder import ScanFinder
+from offizin.volume.signatures import is_edited
 
 log = logging.getLogger(__name__)
 
@@ -47,17 +59,17 @@ class Folder:
             raise InputError(f"{root}: is not a folder. Give the folder that `offizin read` wrote.")
         self._root = root.resolve()
         self._fit = load_calibration(calibration).fit() if calibration else None
-        scans, problems = find_scans(images) if images else ([], [])
-        if images and not scans:
-            raise InputError(problems[0])
-        self._sources: dict[str, Scan] = {scan.stem: scan for scan in scans}
+        self._scans = ScanFinder(self._root, images)
+        self._listed: dict[Path, ListedPage] = {}
         self._summaries: dict[tuple[str, int], Summary] = {}
         self._opened: dict[str, bytes] = {}
         self._writing = Lock()
         self._pages = self._list()
         if not self._pages:
             log.warning("%s: holds no PAGE files yet. `offizin read` writes them.", root)
-        elif not scans and not any(is_image_name(file.path) for file in iter_files(self._root)):
+        elif not (images or self._listed) and not any(
+            is_image_name(file.path) for file in iter_files(self._root)
+        ):
             log.warning("%s: holds no scans. Name them with --images, as you named them to `read`.", root)
 
     def summaries(self) -> list[Summary]:
@@ -73,7 +85,15 @@ class Folder:
         path = self._path(name)
         content = path.read_bytes()
         document = Document(StoredFile(path, content=content))
-        return {"version": self._remember(content), **editable(document.page(), document.checked)}
+        page, text = document.page(), path.with_suffix(".txt")
+        notices = [f"Doubted: {'; '.join(page.doubts)}."] if page.doubts and not document.checked else []
+        if self._is_inside(text) and is_edited(text, page):
+            notices.append(f"{text.name} has edits that this page lacks. Saving moves them to {HISTORY}.")
+        return {
+            "version": self._remember(content),
+            "notice": " ".join(notices),
+            **editable(page, document.checked),
+        }
 
     def save(self, name: str, edit: Edit) -> str:
         """Returns the new version."""
@@ -89,34 +109,69 @@ class Folder:
             content = document.content()
             if not is_current and not edit.overwrite:
                 raise self._conflict(path, content, ".xml")
-            self._keep(path, current, ".xml")
-            files.write_bytes(path, content)
-            if (text := path.with_suffix(".txt")).is_file() and self._is_inside(text):
-                self._keep(path, text.read_bytes(), ".txt")
-                write_page_text(document.page(), text)
+            self._store(path, current, content, document.page())
             return self._remember(content)
 
+    def _store(self, path: Path, current: bytes, content: bytes, page: Page) -> None:
+        text = path.with_suffix(".txt")
+        has_text = text.is_file() and self._is_inside(text)
+        self._keep(path, current, ".xml")
+        if has_text:
+            self._keep(path, text.read_bytes(), ".txt")
+        files.remove_partial_files(path.parent / HISTORY)
+        copies = [
+            name for name in copies_beside(path) if self._is_inside(output_path(path.parent, path.stem, name))
+        ]
+        for name in ("page", "text", *copies):
+            files.remove_partial_files(path.parent, of=output_path(path.parent, path.stem, name))
+        files.write_bytes(path, content)
+        try:
+            if has_text:
+                write_page_text(page, text)
+            self._renew(path, page, copies)
+        except OffizinError as error:
+            raise OffizinError(f"{path.name} is saved, but its other formats are not: {error}") from error
+
+    def _renew(self, path: Path, page: Page, copies: list[str]) -> None:
+        """What `read --format` wrote must not go on showing the old reading."""
+        pictures = [name for name in copies if name in PICTURE_FORMATS]
+        scan = self._scan_of(path) if pictures else None
+        if pictures and scan is None:
+            log.warning("%s: without its scan, these keep the old reading: %s", path, ", ".join(pictures))
+        if possible := [name for name in copies if scan or name not in pictures]:
+            image = scan.load() if scan else np.zeros((1, 1), np.uint8)
+            write_outputs(page, image, path.parent, path.stem, possible, scan.dpi if scan else None)
+        if "pdf" in copies and (bound := sorted(path.parent.glob("*.searchable.pdf"))):
+            log.warning("%s: may hold the old reading. Use `offizin export --to pdf`.", first_few(bound))
+
     def scan(self, name: str) -> bytes:
-        """A scan from `images` is first copied beside its page, where `adapt` will look for it."""
+        """A scan from elsewhere is first copied beside its page, where `adapt` will look for it."""
         path = self._path(name)
-        own, source = self._own_scan(path), self._sources.get(path.stem)
-        if own is None and source is None:
+        source = self._scan_of(path)
+        if source is None:
             raise NoSuchPageError(f"{name}: its scan is not in the folder. Start review with --images SCANS.")
-        if own is None and source:
+        own = source.source
+        if source.number or source.file.content is not None or source.file != self._own_scan(path):
             own = path.with_name(path.stem + Path(source.image_name).suffix)
             if source.number:
                 save_image(own, source.load(), dpi=source.dpi)
             else:
                 files.write_bytes(own, source.file.read(2**32))
-        image = load_image(Path(str(own)))
+        image = load_image(own)
         if (factor := _LONGEST_SIDE_SHOWN / max(image.shape)) < 1:
             image = cv2.resize(image, None, fx=factor, fy=factor, interpolation=cv2.INTER_AREA)
         return encode_image(image, ".jpg", 85)
 
     def _list(self) -> dict[str, Path]:
+        found = list(iter_files(self._root))
+        lists = [file for file in found if file.path.name == VOLUME_FILE]
+        self._listed = {
+            file.path.with_name(f"{page.name}.xml"): page for file in lists for page in read_volume_file(file)
+        }
+        places = {path: place for place, path in enumerate(self._listed)}
         return {
             file.path.relative_to(self._root).with_suffix("").as_posix(): file.path
-            for file in iter_files(self._root)
+            for file in sorted(found, key=lambda file: places.get(file.path, len(places)))
             if file.path.suffix.lower() == ".xml"
             and self._is_inside(file.path)
             and root_name(file) in ("pcgts", None)  # a damaged file is listed, with its fault
@@ -131,7 +186,16 @@ class Folder:
     def _is_inside(self, path: Path) -> bool:
         return path.resolve().is_relative_to(self._root)
 
-    def _own_scan(self, page: Path) -> Path | None:
+    def _scan_of(self, page: Path) -> Scan | None:
+        own = self._own_scan(page)
+        if own and own.path.stem == page.stem:
+            return Scan(page.stem, own)
+        listed = self._listed.get(page)
+        # The name that a listed page states may be that of another volume's scan.
+        by_name = Scan(page.stem, own) if own and (listed is None or listed.scan == own.path) else None
+        return by_name or self._scans.elsewhere(page, page.stem, listed)
+
+    def _own_scan(self, page: Path) -> StoredFile | None:
         """Beside the page or, as Transkribus exports it, one folder up."""
         folders = [folder for folder in (page.parent, page.parent.parent) if self._is_inside(folder)]
         scans = [path for folder in folders for path in sorted(folder.iterdir()) if is_image_name(path)]
@@ -139,7 +203,7 @@ class Folder:
         if scans and not named:
             stated = file_name(Document(StoredFile(page)).page().image_name)
             named = [path for path in scans if path.name == stated]
-        return next(filter(self._is_inside, named), None)
+        return next(map(StoredFile, filter(self._is_inside, named)), None)
 
     def _remember(self, content: bytes) -> str:
         """An edit that is refused can then still be written as a whole PAGE file."""

@@ -53,17 +53,64 @@ def is_image_name(path: Path) -> bool:
     return path.suffix.lower() in IMAGE_SUFFIXES
 
 
-def load_image(path: Source, frame: int = 0) -> Image:
-    """Upright grey pixels, with anything transparent as white paper."""
+def load_image(path: Source, frame: int = 0, colour: bool = False) -> Image:
+    """Upright grey pixels, with anything transparent as white paper. With `colour`, RGB if it has any."""
     with _opened(path, frame) as picture:
-        picture.draft("L", None)  # spares a JPEG the decoding of its colour
+        if not colour:
+            picture.draft("L", None)  # spares a JPEG the decoding of its colour
         photometric = getattr(picture, "tag_v2", {}).get(ExifTags.Base.PhotometricInterpretation)
         picture.load()
         ImageOps.exif_transpose(picture, in_place=True)
-        if picture.mode.startswith(("I", "F")):
-            grey = _reduce_depth(np.asarray(picture))
-            return 255 - grey if photometric == _WHITE_IS_ZERO else grey
-        return np.array(_flattened(picture))
+        if picture.mode.startswith(("I", "F")) and photometric == _WHITE_IS_ZERO:
+            return 255 - grey_pixels(picture)
+        if colour and not picture.mode.startswith(("I", "F", "1", "L")):
+            return without_idle_colour(np.array(_flattened(picture, "RGB")))
+        return grey_pixels(picture)
+
+
+def grey_pixels(picture: Pillow.Image) -> Image:
+    is_deep = picture.mode.startswith(("I", "F"))
+    return _reduce_depth(np.asarray(picture)) if is_deep else np.array(_flattened(picture, "L"))
+
+
+def without_idle_colour(image: Image) -> Image:
+    is_grey = image.ndim == 3 and (image == image[..., :1]).all()
+    return np.ascontiguousarray(image[..., 0]) if is_grey else image
+
+
+def is_black_and_white(image: Image) -> bool:
+    return image.ndim == 2 and not ((image > 0) & (image < 255)).any()
+
+
+@dataclass(frozen=True, slots=True)
+class Encoding:
+    """How a file stores an image, in Pillow's terms."""
+
+    format: str
+    mode: str
+    size: tuple[int, int]
+    """Before it is turned upright."""
+    orientation: int
+    """EXIF's, from 1 to 8."""
+    is_inverted: bool
+    """As Adobe's programs store CMYK."""
+    length: int
+    """In bytes; for a TIFF, of this page alone."""
+
+
+def encoding_of(file: StoredFile, frame: int = 0) -> Encoding:
+    with _opened(file, frame) as picture, file.open() as stream:
+        stated = picture.getexif().get(ExifTags.Base.Orientation)
+        tags = getattr(picture, "tag_v2", {})
+        pieces = tags.get(ExifTags.Base.StripByteCounts) or tags.get(ExifTags.Base.TileByteCounts)
+        return Encoding(
+            "JPEG" if picture.format == "MPO" else str(picture.format),
+            picture.mode,
+            picture.size,
+            int(stated or 1) if stated in range(1, 9) else 1,
+            picture.mode == "CMYK" and "adobe" in picture.info,
+            sum(pieces) if pieces else stream.seek(0, io.SEEK_END),
+        )
 
 
 def image_info(path: Source, frame: int = 0) -> ImageInfo:
@@ -75,6 +122,16 @@ def image_info(path: Source, frame: int = 0) -> ImageInfo:
             width, height = height, width
         dpi = round(float(np.nan_to_num(float(picture.info.get("dpi", (0,))[0]))))
         return ImageInfo(width, height, dpi if dpi in _BELIEVABLE_DPI else None)
+
+
+def check_size(path: Source, frame: int = 0) -> None:
+    """Refuse a huge image by its header, before any model is loaded. Other faults show when it is read."""
+    try:
+        image_info(path, frame)
+    except limits.TooManyPixelsError:
+        raise
+    except InputError:
+        return
 
 
 def page_frames(path: Source) -> list[int]:
@@ -137,14 +194,14 @@ def _opened(path: Source, frame: int = 0) -> Iterator[Pillow.Image]:
             raise InputError(f"{file}: the image is damaged ({error}). Copy or export it again.") from error
 
 
-def _flattened(picture: Pillow.Image) -> Pillow.Image:
+def _flattened(picture: Pillow.Image, mode: str) -> Pillow.Image:
     if picture.mode == "LAB":
         return picture.getchannel("L")
     if not picture.has_transparency_data:
-        return picture.convert("L")
+        return picture.convert(mode)
     coloured = picture.convert("RGBA")
-    paper = Pillow.new("L", picture.size, 255)
-    paper.paste(coloured.convert("L"), mask=coloured.getchannel("A"))
+    paper = Pillow.new(mode, picture.size, "white")
+    paper.paste(coloured.convert(mode), mask=coloured.getchannel("A"))
     return paper
 
 

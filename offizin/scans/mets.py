@@ -1,7 +1,9 @@
 """The page images that a METS file lists, if they lie in its own folder."""
 
+import logging
 import os
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from urllib.parse import unquote
 
@@ -11,8 +13,16 @@ from offizin.storage.notes import Notes
 from offizin.storage.stored_files import StoredFile
 from offizin.storage.xml_files import Element, parse_xml
 
+log = logging.getLogger(__name__)
+
 # The DFG Viewer's and OCR-D's names for file groups, best first. Other names rank at the gap.
 _GROUPS = ("MASTER", "ORIGINAL", "OCR-D-IMG", "MAX", "PRESENTATION", "DEFAULT", "", "MIN", "THUMBS")
+
+
+class OnlyThumbnailsError(InputError):
+    def __init__(self, message: str, thumbnails: tuple[StoredFile, ...] = ()) -> None:
+        super().__init__(message)
+        self.thumbnails = thumbnails
 
 
 def read_mets(file: StoredFile, find: Callable[[Path], StoredFile | None]) -> list[StoredFile | str]:
@@ -26,11 +36,19 @@ def read_mets(file: StoredFile, find: Callable[[Path], StoredFile | None]) -> li
     local = [(rank, pages) for rank, pages in volumes if any(isinstance(page, StoredFile) for page in pages)]
     if not local:
         raise InputError(f"{file}: none of its images lies in its folder. Download them and link them there.")
-    return min(local, key=lambda volume: volume[0])[1]
+    rank, pages = min(local, key=lambda volume: volume[0])
+    if _GROUPS[rank] == "THUMBS":
+        raise OnlyThumbnailsError(
+            f"{file}: only its thumbnails lie in its folder. Download the scans and link them there.",
+            tuple(page for page in pages if isinstance(page, StoredFile)),
+        )
+    if _GROUPS[rank] == "MIN":
+        log.warning("%s: only its smallest images (MIN) lie in its folder. Larger ones read better.", file)
+    return pages
 
 
 def _rank(group: Element) -> int:
-    use = group.get("USE", "").upper()
+    use = "".join(group.xpath("(ancestor-or-self::*/@USE)[last()]")).upper()
     return _GROUPS.index(use if use in _GROUPS else "THUMBS" if "THUMB" in use else "")
 
 
@@ -49,11 +67,20 @@ def _image_addresses(group: Element) -> dict[str, list[str]]:
 
 def _in_page_order(addresses: dict[str, list[str]], root: Element) -> list[str]:
     maps = sorted(root.iter("{*}structMap"), key=lambda map_: map_.get("TYPE", "").upper() != "PHYSICAL")
-    pages = [div for div in maps[0].iter("{*}div") if div.find("{*}fptr") is not None] if maps else []
-    pages.sort(key=lambda div: int(order) if (order := div.get("ORDER", "").strip()).isdecimal() else 0)
+    pages = _divisions(maps[0]) if maps else ()
     pointers = (part for div in pages for pointer in div.iterchildren("{*}fptr") for part in pointer.iter())
     listed = [pointer.get("FILEID") for pointer in pointers]
     return [name for name in dict.fromkeys([*listed, *addresses]) if name in addresses]
+
+
+def _divisions(parent: Element) -> Iterator[Element]:
+    """ORDER counts among the children of one parent. Where one of them lacks it, the file's order holds."""
+    children = list(parent.iterchildren("{*}div"))
+    if all(re.fullmatch(r"\s*[0-9]{1,18}\s*", child.get("ORDER", "")) for child in children):
+        children.sort(key=lambda child: int(child.get("ORDER")))
+    for child in children:
+        yield from _divisions(child)
+        yield child  # after its pages, since it may point at one of them as its title picture
 
 
 def _locate(

@@ -1,4 +1,4 @@
-"""Rendering and assembling PDF. The only module that imports PyMuPDF, which is under the AGPL."""
+"""Rendering and joining PDF. Only this module and `pdf_writer` import PyMuPDF, which is under the AGPL."""
 
 import math
 from collections import defaultdict
@@ -12,12 +12,12 @@ import pymupdf
 from offizin.errors import InputError
 from offizin.files import write_bytes
 from offizin.page import Image
+from offizin.scans.images import without_idle_colour
 from offizin.storage import limits
 from offizin.storage.stored_files import Source, StoredFile
 
 DEFAULT_DPI = 300.0
 POINTS_PER_INCH = 72
-FONT_NAME = "text"
 
 _LAYER_COVERAGE = 0.05  # images of one resolution on less of the page than this are logos
 _SCAN_COVERAGE = 0.3
@@ -26,48 +26,43 @@ _INVISIBLE_TEXT = 3
 
 
 def count_pages(path: Source) -> int:
-    with _opened(path) as document:
+    with open_pdf(path) as document:
         return int(document.page_count)
+
+
+def creator_of(path: Path) -> str:
+    """The program that the file names, or nothing if it is no sound PDF."""
+    try:
+        with open_pdf(path) as document:
+            return str(document.metadata["creator"])
+    except InputError:
+        return ""
 
 
 def render_pages(path: Source, dpi: float | None = None) -> Iterator[Image]:
     """Yield one page at a time, at `dpi` or else at the resolution of the scan that it shows."""
-    with _opened(path) as document:
+    with open_pdf(path) as document:
         for page in document.pages():
             yield _render(path, page, dpi)
 
 
-def render_page(path: Source, index: int, dpi: float | None = None) -> Image:
+def render_page(path: Source, index: int, dpi: float | None = None, colour: bool = False) -> Image:
     """Like `render_pages`, for the page at `index`, counted from 0."""
-    with _opened(path) as document:
-        return _render(path, document[index], dpi)
+    with open_pdf(path) as document:
+        return _render(path, document[index], dpi, colour)
 
 
 def page_dpi(path: Source, index: int) -> float:
     """The resolution at which `render_page` renders a page unless it is given one."""
-    with _opened(path) as document:
+    with open_pdf(path) as document:
         return _scan_dpi(document[index])
-
-
-def write_layered_page(
-    path: Path, size: tuple[float, float], picture: bytes, font: bytes, text: str, creator: str = ""
-) -> None:
-    """Write one page of `size` points: a PNG or JPEG, and over it operators that use `FONT_NAME`."""
-    with pymupdf.open() as document:
-        page = document.new_page(width=size[0], height=size[1])
-        page.insert_image(page.rect, stream=picture, keep_proportion=False)
-        page.insert_font(FONT_NAME, fontbuffer=font)
-        contents = page.get_contents()[-1]
-        document.update_stream(contents, document.xref_stream(contents) + b"\n" + text.encode("ascii"))
-        document.set_metadata({"creator": creator})
-        write_bytes(path, document.tobytes(deflate=True, no_new_id=True))
 
 
 def join_pages(parts: Iterable[Path], path: Path) -> None:
     creators: dict[str, None] = {}
     with pymupdf.open() as volume:
         for part in parts:
-            with _opened(part) as document:
+            with open_pdf(part) as document:
                 volume.insert_pdf(document)
                 creators[document.metadata["creator"]] = None
         volume.set_metadata({"creator": " | ".join(creators)})
@@ -75,7 +70,7 @@ def join_pages(parts: Iterable[Path], path: Path) -> None:
 
 
 @contextmanager
-def _opened(path: Source) -> Iterator[pymupdf.Document]:
+def open_pdf(path: Source) -> Iterator[pymupdf.Document]:
     file = StoredFile.of(path)
     if b"%PDF" not in file.head(1024):
         raise InputError(f"{file}: this is not a PDF. Copy or export it again.")
@@ -91,7 +86,7 @@ def _opened(path: Source) -> Iterator[pymupdf.Document]:
         raise InputError(f"{file}: the PDF cannot be read ({error}). Copy or export it again.") from error
 
 
-def _render(path: Source, page: pymupdf.Page, dpi: float | None) -> Image:
+def _render(path: Source, page: pymupdf.Page, dpi: float | None, colour: bool = False) -> Image:
     place = f"{path}, page {page.number + 1}"
     for _, _, width, height, *_ in page.get_images():
         limits.check_pixels(place, width, height)
@@ -99,8 +94,10 @@ def _render(path: Source, page: pymupdf.Page, dpi: float | None) -> Image:
     limits.check_pixels(place, page.rect.width * zoom, page.rect.height * zoom)
     matrix = pymupdf.Matrix(zoom, zoom) if dpi else _onto_whole_pixels(page.rect, zoom)
     pymupdf.TOOLS.reset_mupdf_warnings()
-    pixmap = page.get_pixmap(matrix=matrix, colorspace=pymupdf.csGRAY, alpha=False, annots=False)
-    image = np.frombuffer(pixmap.samples_mv, np.uint8).reshape(pixmap.height, pixmap.width).copy()
+    space = pymupdf.csRGB if colour else pymupdf.csGRAY
+    pixmap = page.get_pixmap(matrix=matrix, colorspace=space, alpha=False, annots=False)
+    samples = np.frombuffer(pixmap.samples_mv, np.uint8).reshape(pixmap.height, pixmap.width, -1)
+    image = without_idle_colour(samples.copy())
     if dpi is None:
         pymupdf.TOOLS.store_shrink(100)  # MuPDF would keep the decoded scans of earlier pages
     # MuPDF leaves out what it cannot decode and only warns.
@@ -144,8 +141,14 @@ def _masked_widths(page: pymupdf.Page) -> dict[tuple[int, int], int]:
 
 
 def _is_born_digital(page: pymupdf.Page) -> bool:
-    """Whether much text is drawn over the last image. Text under it, or invisible, is an old OCR layer."""
+    return visible_characters(page) > _BANNER_LENGTH
+
+
+def visible_characters(page: pymupdf.Page) -> int:
+    """Those drawn over the last image. Text under it, or invisible, is an old OCR layer."""
     kinds = [kind for kind, _ in page.get_bboxlog()]
-    last_image = max((n for n, kind in enumerate(kinds) if kind in ("fill-image", "fill-imgmask")), default=0)
+    last_image = max(
+        (n for n, kind in enumerate(kinds) if kind in ("fill-image", "fill-imgmask")), default=-1
+    )
     visible = [span for span in page.get_texttrace() if span["type"] != _INVISIBLE_TEXT and span["opacity"]]
-    return sum(len(span["chars"]) for span in visible if span["seqno"] > last_image) > _BANNER_LENGTH
+    return sum(len(span["chars"]) for span in visible if span["seqno"] > last_image)

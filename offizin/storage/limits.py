@@ -13,6 +13,12 @@ MAX_TEXT_BYTES = 1000 * MEGABYTE
 MAX_ARCHIVE_BYTES = 1000 * MEGABYTE  # unpacked; an archive is held in memory
 MAX_ARCHIVE_MEMBERS = 500_000
 MAX_COORDINATE = 1_000_000
+MAX_TABLE_SIDE = 2000
+MAX_DOWNLOAD_BYTES = 500 * MEGABYTE
+
+
+class TooManyPixelsError(InputError):
+    pass
 
 
 def check_pixels(source: Path | str, width: float, height: float) -> None:
@@ -21,6 +27,6 @@ def check_pixels(source: Path | str, width: float, height: float) -> None:
 
 
 def too_many_pixels(source: Path | str) -> InputError:
-    return InputError(
+    return TooManyPixelsError(
         f"{source}: the page is past the limit of {MAX_PIXELS // 1_000_000} megapixels. Scale it down."
     )

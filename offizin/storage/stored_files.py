@@ -11,7 +11,7 @@ import zlib
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import partial
+from functools import lru_cache, partial
 from pathlib import Path, PurePosixPath
 from typing import BinaryIO, TypeAlias
 
@@ -22,6 +22,8 @@ from offizin.storage.notes import first_few
 logger = logging.getLogger(__name__)
 
 ARCHIVE_SUFFIXES = (".tar.gz", ".tgz", ".tar", ".zip")
+EXPORT_MARK = ".offizin-export.json"
+"""A subfolder with this file repeats the pages around it, and is passed over."""
 _CLUTTER = {"__MACOSX", "Thumbs.db", "desktop.ini"}
 
 _Member: TypeAlias = tuple[str, int, Callable[[], bytes] | None]
@@ -103,6 +105,21 @@ def iter_files(path: Path, recursive: bool = True) -> Iterator[StoredFile]:
     return _read_archive(path) if is_archive(path) else iter([StoredFile(path)])
 
 
+def find_file(path: Path) -> StoredFile | None:
+    """The file at a path that may lead into an archive."""
+    if os.path.isfile(path):  # noqa: PTH113 (pathlib raises where a folder is not ours to enter)
+        return StoredFile(path)
+    archive = next((folder for folder in path.parents if os.path.isfile(folder)), None)  # noqa: PTH113
+    if archive is None or not is_archive(archive):
+        return None
+    return _members(archive, archive.stat().st_mtime_ns).get(path)
+
+
+@lru_cache(maxsize=1)
+def _members(archive: Path, version: int) -> dict[Path, StoredFile]:
+    return {file.path: file for file in _read_archive(archive)}
+
+
 def natural_key(name: str) -> tuple[list[str | int], str]:
     """Sorts page2 before page10."""
     parts = re.split(r"([0-9]{1,30})", name)
@@ -154,7 +171,11 @@ def _walk(folder: Path, recursive: bool) -> Iterator[Path]:
             folders.clear()
             continue
         seen.add(real)
-        folders[:] = sorted(name for name in folders if recursive and not _is_clutter(name))
+        folders[:] = [
+            name
+            for name in sorted(folders, key=natural_key)
+            if recursive and not _is_clutter(name) and not os.path.lexists(Path(parent, name, EXPORT_MARK))
+        ]
         paths = (Path(parent, name) for name in sorted(names, key=natural_key) if not _is_clutter(name))
         # A broken link is kept, to be reported when it is read. A pipe would block for ever.
         yield from (path for path in paths if path.is_file() or not path.exists())

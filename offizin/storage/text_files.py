@@ -8,13 +8,15 @@ import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from offizin.errors import InputError
 from offizin.files import atomic_path
 from offizin.storage import decoding
 from offizin.storage.notes import Notes, reported
 from offizin.storage.stored_files import Source, StoredFile
+
+Record = TypeVar("Record")
 
 _SEPARATORS = ",;\t|"
 _FORMULA = re.compile(r"'*(?:\s*[=+\-@＝＋－＠]|[\t\r\n])")
@@ -29,6 +31,8 @@ def read_text(path: Source, encoding: str | None = None, notes: Notes | None = N
             text = decoding.decode_as(file.read(), encoding, file.path)
         else:
             text = decoding.decode(file.read(), file.path, notes)
+    if text.lstrip().startswith("{\\rtf"):
+        raise InputError(f"{file}: this is RTF, a word processor's format. Save it as plain text.")
     # DOS programs end a file with Ctrl-Z.
     return unicodedata.normalize("NFC", re.sub(r"\r+\n|\r", "\n", text).removesuffix("\x1a"))
 
@@ -42,6 +46,24 @@ def read_json(path: Source, notes: Notes | None = None) -> Any:
         ) from error
     except (RecursionError, ValueError) as error:
         raise InputError(f"{path}: the JSON is past the limit of nesting or of a number's length.") from error
+
+
+def read_record(path: Source, shape: type[Record], version: int, fix: str) -> Record:
+    """A JSON file of ours as the dataclass `shape`. `fix` says what to do about a damaged one."""
+    from pydantic import TypeAdapter, ValidationError  # slow to import
+
+    content = read_json(path)
+    if not isinstance(content, dict) or "version" not in content:
+        raise InputError(f"{path}: this is not the file that Offizin wrote. {fix}")
+    if content["version"] != version:
+        raise InputError(f"{path}: has version {content['version']!r}, not {version}. Update Offizin.")
+    try:
+        return TypeAdapter(shape).validate_python(content)
+    except ValidationError as error:
+        fault = error.errors()[0]
+        raise InputError(
+            f"{path}: {'.'.join(map(str, fault['loc']))} is wrong ({fault['msg']}). {fix}"
+        ) from error
 
 
 def read_table(path: Source, encoding: str | None = None) -> list[dict[str, str]]:

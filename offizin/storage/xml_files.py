@@ -26,7 +26,7 @@ _NEEDS_ESCAPE = re.compile('[&<>"\x00-\x1f\ud800-\udfff\ufffe\uffff]')
 _ESCAPES = str.maketrans(
     {"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;", "\n": "&#10;", "\r": "&#13;", "\t": "&#9;"}
 )
-_LINE_BREAK = re.compile(r"\s*[\r\n]\s*")
+_LINE_BREAK = re.compile(r"(?<!\s)[^\S\r\n]*+[\r\n]\s*")
 _VALID_ID = re.compile(r"[A-Za-z_][A-Za-z0-9_.-]*")
 _TOO_DEEP = etree.XPath(f"boolean({'/*' * (limits.MAX_NESTING + 1)})")
 

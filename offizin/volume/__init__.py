@@ -1,1 +1,1 @@
-"""A folder of pages as one work: their order and scans, export and search."""
+"""A folder of pages as one work: their order, export and search. Import the module you need."""

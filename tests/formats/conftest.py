@@ -1,6 +1,5 @@
 import numpy as np
 import pytest
-from lxml import etree
 from PIL import Image, ImageDraw, ImageFont
 
 from offizin.page import Box, Kind, Line, Page, Region, RegionClass, Word
@@ -40,28 +39,3 @@ def scan():
     picture = Image.new("L", (600, 400), 255)
     ImageDraw.Draw(picture).text((20, 20), "Offizin\nreads 1864", 0, ImageFont.load_default(90))
     return np.array(picture)
-
-
-@pytest.fixture(scope="session")
-def validate(shared_data):
-    """validate(path) checks a PAGE or ALTO file against the published schemas."""
-    folder = shared_data / "formats" / "xsd"
-
-    class LocalXLink(etree.Resolver):
-        def resolve(self, url, public_id, context):
-            return self.resolve_filename(str(folder / "xlink.xsd"), context) if "xlink" in url else None
-
-    parser = etree.XMLParser()
-    parser.resolvers.add(LocalXLink())
-    names = {"PcGts": ["pagecontent-2019-07-15"], "alto": ["alto-4-2", "alto-4-4"]}
-    schemas = {
-        root: [etree.XMLSchema(etree.parse(folder / f"{name}.xsd", parser)) for name in listed]
-        for root, listed in names.items()
-    }
-
-    def check(path):
-        tree = etree.parse(path)
-        for schema in schemas[etree.QName(tree.getroot()).localname]:
-            schema.assertValid(tree)
-
-    return check

@@ -13,6 +13,7 @@ from offizin.formats.datasets import open_pages
 from offizin.formats.outputs import FORMATS, bind_volumes, output_path, parse_formats, write_outputs
 from offizin.formats.overlay import draw_overlay
 from offizin.page import Box, Page, Region, RegionClass
+from offizin.page.spelling import plain_spelling
 from offizin.scans import pdf
 from offizin.scans.inputs import find_scans
 
@@ -48,7 +49,7 @@ def test_pdf_text_follows_the_columns_and_lies_invisibly_on_its_words(tmp_path, 
     write_outputs(page, black_and_white, tmp_path, "a", "pdf", dpi=144)
     with pymupdf.open(tmp_path / "a.pdf") as document:
         found = document[0].get_text("words")
-    assert [word[4] for word in found] == page.text.split()
+    assert [word[4] for word in found] == plain_spelling(page.text).split()
     for word, labelled in zip(found, page.words(), strict=True):
         assert Box(*(2 * edge for edge in word[:4])).iou(labelled.box) > 0.8
     assert np.array_equal(pdf.render_page(tmp_path / "a.pdf", 0), black_and_white)

@@ -8,8 +8,8 @@ from offizin.fonts import list_signs
 from offizin.formats.classes import class_named
 from offizin.formats.page_xml import write_page
 from offizin.page import Box, Line, Page, Region
+from offizin.page.hyphens import join_lines
 from offizin.records import export_records
-from offizin.records.joining import join_lines
 from offizin.records.surnames import puts_surname_last, surname_of
 from offizin.storage.text_files import read_table
 

@@ -1,13 +1,16 @@
 import shutil
 
+import pymupdf
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from lxml import etree
 
+from offizin.formats.outputs import write_outputs
 from offizin.formats.page_xml import read_page
 from offizin.formats.page_xml.checked import checked_parts
 from offizin.pipeline.reading import read
+from offizin.scans.images import load_image
 
 SQUARE = [[10, 10], [90, 10], [90, 40], [10, 40]]
 TABLE = {"name": "table", "kind": "table", "page_type": None}
@@ -181,3 +184,29 @@ def test_noise_that_becomes_text_joins_the_reading_order(folder, connect):
     save(client, page)
     assert "speck" in etree.parse(folder / "poor.xml").xpath("//@regionRef")
     assert "17" in read_page(folder / "poor.xml").text
+
+
+def test_saving_renews_the_other_formats_but_no_file_of_the_users(folder, connect):
+    write_outputs(read_page(folder / "poor.xml"), load_image(folder / "poor.png"), folder, "poor", "alto,pdf")
+    (folder / "poor.json").write_text("{}")
+    (folder / "poor.txt").write_text("my correction")
+    client = connect(folder)
+    page = opened(client)
+    assert "poor.txt has edits" in page["notice"]
+    page["regions"][2]["lines"][1]["text"] = "Prag"
+    save(client, page)
+
+    assert "Prag" in (folder / "poor.alto.xml").read_text("utf-8")
+    with pymupdf.open(folder / "poor.pdf") as document:
+        assert "Prag" in document[0].get_text()
+    assert (folder / "poor.json").read_text() == "{}"
+    assert [path.read_text() for path in folder.glob(".history/*.txt")] == ["my correction"]
+
+
+def test_each_page_is_shown_with_its_own_scan(tmp_path, shades, connect):
+    for name, grey in (("v1", 120), ("v2", 220)):
+        read(shades(tmp_path / name, {"1.png": grey}), tmp_path / "x")
+    client = connect(tmp_path / "x", images=[tmp_path / "v2"])
+    for name, grey in (("1", 120), ("v2_1", 220)):
+        assert client.get("/api/scan", params={"name": name}).status_code == 200
+        assert load_image(tmp_path / "x" / f"{name}.png")[0, 0] == grey

@@ -72,6 +72,8 @@ class _Reader:
         self._root = root
         self._notes = notes
         self._tags = {tag.get("ID"): tag for tag in root.iterfind("{*}Tags/*") if tag.get("LABEL")}
+        # SP is optional. Only where a file has any does its absence mean that two Strings touch.
+        self._marks_spaces = root.find(".//{*}SP") is not None
 
     def read_page(self, element: Element) -> Page:
         # Margins come first in the file, but the bottom one is read last.
@@ -137,11 +139,15 @@ class _Reader:
 
     def _read_line(self, element: Element) -> Line:
         words: list[Word] = []
+        gaps: list[str] = []
         for part in element:
-            if local_name(part) == "String":
+            if local_name(part) == "SP" and gaps:
+                gaps[-1] = " "
+            elif local_name(part) == "String":
                 confidence = parse_confidence(part.get("WC"), self._notes)
                 content = clean_line(part.get("CONTENT"))
                 words.append(Word(self._read_outline(part), content, confidence, part.get("ID")))
+                gaps.append("" if self._marks_spaces else " ")
             elif local_name(part) == "HYP" and words:
                 hyphen = clean_text(part.get("CONTENT")).replace("\xad", "-") or "-"
                 words[-1].text = words[-1].text.removesuffix(hyphen) + hyphen
@@ -149,13 +155,14 @@ class _Reader:
         confidences = [word.confidence for word in words if word.confidence is not None]
         line = Line(
             outline or coordinates.hull(word.polygon for word in words),
-            " ".join(word.text for word in words if word.text),
+            _spelt(words, gaps),
             self._read_baseline(element, outline),
             confidence=fmean(confidences) if confidences else None,
             id=element.get("ID"),
         )
         # Tools that know no words put the whole line into one String.
-        if len(words) > 1 or (words and words[0].polygon and len(line.text.split()) == 1):
+        placed = [word for word in words if word.polygon]
+        if len(placed) > 1 or (placed and len(line.text.split()) == 1):
             line.words = words
         return line
 
@@ -174,6 +181,15 @@ class _Reader:
         if left is None or top is None or width is None or height is None:
             return ()
         return coordinates.box_outline((left, top, left + width, top + height), self._notes)
+
+
+def _spelt(words: list[Word], gaps: list[str]) -> str:
+    pieces = [""]
+    for word, gap in zip(words, gaps, strict=True):
+        pieces[-1] += word.text
+        if gap:
+            pieces.append("")
+    return " ".join(filter(None, pieces))
 
 
 def _read_class(element: Element, tags: list[Element]) -> RegionClass | None:

@@ -8,6 +8,7 @@ from offizin.formats.classes import class_code
 from offizin.formats.coordinates import format_confidence, format_points, line_outline, whole_box
 from offizin.formats.tokens import tokens_of
 from offizin.page import Box, Kind, Line, Page, Polygon, Region, RegionClass, Word
+from offizin.page.hyphens import BrokenWords, broken_words, ends_in_hyphen, rows_of
 from offizin.storage.xml_files import DECLARATION, Identifiers, escape
 from offizin.version import VERSION
 
@@ -19,8 +20,9 @@ _BLOCK_OF_KIND = {
 }
 
 
-def write_alto(page: Page, path: Path) -> None:
-    body = _Body(page)
+def write_alto(page: Page, path: Path, broken: BrokenWords | None = None, number: int = 1) -> None:
+    """A volume gives the page's `number`, and its `broken` words with those that run into other pages."""
+    body = _Body(page, broken or broken_words(page))
     size = f'WIDTH="{round(page.width)}" HEIGHT="{round(page.height)}"'
     rows = [
         DECLARATION,
@@ -35,15 +37,15 @@ def write_alto(page: Page, path: Path) -> None:
         f"<softwareName>Offizin</softwareName><softwareVersion>{VERSION}</softwareVersion>"
         "</processingSoftware></Processing>",
         *(
-            f'    <Processing ID="{body.ids.claim(None, f"{METADATA_STEP}{number}")}">'
+            f'    <Processing ID="{body.ids.claim(None, f"{METADATA_STEP}{step}")}">'
             f"<processingStepDescription>{escape(name)}</processingStepDescription>"
             f"<processingStepSettings>{escape(str(value))}</processingStepSettings></Processing>"
-            for number, (name, value) in enumerate(page.metadata.items(), 1)
+            for step, (name, value) in enumerate(page.metadata.items(), 1)
         ),
         "  </Description>",
         *body.tag_rows(),
         "  <Layout>",
-        f'    <Page ID="{body.ids.claim(None, "page")}" PHYSICAL_IMG_NR="1" {size}>',
+        f'    <Page ID="{body.ids.claim(None, "page")}" PHYSICAL_IMG_NR="{number}" {size}>',
         f'      <PrintSpace HPOS="0" VPOS="0" {size}>',
         *body.rows,
         "      </PrintSpace>",
@@ -57,7 +59,10 @@ def write_alto(page: Page, path: Path) -> None:
 class _Body:
     """The blocks of one page as rows of XML, and the tags they refer to."""
 
-    def __init__(self, page: Page) -> None:
+    def __init__(self, page: Page, broken: BrokenWords) -> None:
+        rows = rows_of(page)
+        self._beginnings = {id(rows[index].line): word.whole for index, word in broken.beginnings.items()}
+        self._ends = {id(rows[index].line): word.whole for index, word in broken.ends.items()}
         self.rows: list[str] = []
         self.ids = Identifiers.of_page(page)
         self._tags: dict[tuple[str, str], str] = {}
@@ -105,13 +110,19 @@ class _Body:
         baseline = f' BASELINE="{_points(line.baseline)}"' if len(line.baseline) > 1 else ""
         self.rows.append(f'{indent}<TextLine ID="{name}"{_position(outline)}{baseline}>')
         self._add_shape(outline, indent + "  ")
-        words = tokens_of(line) or [Word(outline, line.text, line.confidence)]
+        beginning, end = self._beginnings.get(id(line)), self._ends.get(id(line))
+        words = tokens_of(line) or _unplaced_words(line, bool(end), bool(beginning))
         for number, word in enumerate(words, 1):
+            text, follower = word.text, "<SP/>" if number < len(words) else ""
+            whole = _substitute(2, end) if number == 1 else ""
+            if number == len(words) and beginning and ends_in_hyphen(text):
+                text, follower = text[:-1], f'<HYP CONTENT="{text[-1]}"/>'
+                whole = _substitute(1, beginning)
             confidence = "" if word.confidence is None else f' WC="{format_confidence(word.confidence)}"'
             word_name = self.ids.claim(word.id, f"{name}w{number}")
             self.rows.append(
                 f'{indent}  <String ID="{word_name}"{_position(word.polygon)}'
-                f'{confidence} CONTENT="{escape(word.text)}"/>{"<SP/>" if number < len(words) else ""}'
+                f'{confidence} CONTENT="{escape(text)}"{whole}/>{follower}'
             )
         self.rows.append(f"{indent}</TextLine>")
 
@@ -127,6 +138,19 @@ class _Body:
             if tag not in self._tags:
                 self._tags[tag] = self.ids.claim(None, f"tag{len(self._tags) + 1}")
         return f' TAGREFS="{" ".join(self._tags[tag] for tag in tags)}"' if tags else ""
+
+
+def _unplaced_words(line: Line, cuts_first: bool, cuts_last: bool) -> list[Word]:
+    """A line without words is one String, but the piece of a broken word needs its own. It has no place."""
+    words = line.text.split()
+    first = [words.pop(0)] if cuts_first and len(words) > 1 else []
+    last = [words.pop()] if cuts_last and len(words) > 1 else []
+    rest = Word(line_outline(line), " ".join(words) if first or last else line.text, line.confidence)
+    return [*(Word((), text) for text in first), rest, *(Word((), text) for text in last)]
+
+
+def _substitute(part: int, word: str | None) -> str:
+    return f' SUBS_TYPE="HypPart{part}" SUBS_CONTENT="{escape(word)}"' if word else ""
 
 
 def _position(outline: Polygon) -> str:

@@ -6,6 +6,7 @@ from itertools import groupby
 from statistics import fmean
 
 import numpy as np
+from lxml import etree
 
 from offizin.errors import InputError
 from offizin.formats import coordinates
@@ -18,7 +19,12 @@ from offizin.storage.xml_files import Element, clean_line, clean_text, parse_xml
 
 METADATA_PREFIX = "offizin:"
 
-_PROPERTY = re.compile(r'\s*(\w+)\s+((?:"(?:\\.|[^"\\])*"|[^;])*)')
+_PROPERTY = re.compile(r'\b(\w++)\s++((?:"(?:\\.|[^"\\])*"|[^;])*)')
+# The standard's readings after the first, and the choices that Tesseract lists for each character.
+_ALTERNATIVES = etree.XPath(
+    "//del | //*[contains(@class, 'alternatives')]/ins[position() > 1] | //*[@class='ocr_symbol']"
+    " | //*[@class='ocrx_cinfo'][starts-with(@id, 'lstm_choices') or starts-with(@id, 'timestep')]"
+)
 _WORDS = {"ocrx_word", "ocr_word"}
 _LINES = {"ocr_line", "ocrx_line"}
 _LINES_OR_REGIONS = {"ocr_header", "ocr_caption", "ocr_textfloat"}  # Tesseract gives these to lines
@@ -41,6 +47,7 @@ def read_hocr(path: Source, notes: Notes | None = None) -> list[Page]:
         root = parse_xml(file, notes, html=True)
         if root.tag == "html" and not re.search(r"</html\s*>", _tail(file), re.IGNORECASE):
             notes.repair("no closing </html>: check that the file is complete")
+        _remove_alternatives(root, notes)
         elements = [element for element in root.iter() if _role(element) == "ocr_page"]
         if not elements:
             raise InputError(f"{file}: this is not hOCR with an ocr_page. Export it again.")
@@ -51,6 +58,16 @@ def read_hocr(path: Source, notes: Notes | None = None) -> list[Page]:
             if name.startswith(METADATA_PREFIX)
         }
         return [_read_page(element, metadata, notes) for element in elements]
+
+
+def _remove_alternatives(root: Element, notes: Notes) -> None:
+    for element in _ALTERNATIVES(root):
+        element.clear(keep_tail=True)
+        notes.drop("alternative transcriptions")
+    for group in root.xpath("//*[contains(@class, 'alternatives')]"):
+        for reading in group:  # the layout of the markup between them is no space in the text
+            reading.tail = (reading.tail or "").strip()
+        group.text = (group.text or "").strip()
 
 
 def _tail(file: StoredFile) -> str:

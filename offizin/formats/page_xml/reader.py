@@ -11,7 +11,8 @@ from offizin.formats import coordinates
 from offizin.formats.coordinates import parse_confidence, parse_number
 from offizin.formats.page_xml.custom import parse_custom
 from offizin.formats.page_xml.schema import ELEMENT_OF_KIND, LINE_HOLDER
-from offizin.page import Kind, Line, Page, Polygon, Region, RegionClass, Word
+from offizin.page import Cell, Kind, Line, Page, Polygon, Region, RegionClass, Word
+from offizin.storage import limits
 from offizin.storage.notes import Notes, reported
 from offizin.storage.stored_files import Source, StoredFile
 from offizin.storage.xml_files import (
@@ -32,7 +33,7 @@ _READ_ELEMENTS = {
     *("PcGts", "Metadata", "Creator", "Created", "LastChange", "MetadataItem", "Page", "ReadingOrder"),
     *("OrderedGroup", "OrderedGroupIndexed", "UnorderedGroup", "UnorderedGroupIndexed", "RegionRef"),
     *("RegionRefIndexed", "Coords", "Point", "Baseline", "TextLine", "Word", "TextEquiv", "Unicode"),
-    "PlainText",
+    *("PlainText", "Roles", "TableCellRole"),
 }
 _DROPPED_ELEMENTS = {
     "Glyph": "glyphs",
@@ -45,7 +46,6 @@ _DROPPED_ELEMENTS = {
     "Labels": "semantic labels",
     "UserDefined": "user-defined attributes",
     "Comments": "comments",
-    "Roles": "rows and columns of table cells",
     "Grid": "table grids",
 }
 
@@ -77,6 +77,7 @@ def page_in(root: Element, source: object, notes: Notes) -> Page:
     regions = _read_regions(element, notes)
     _apply_reading_order(regions, element.find("{*}ReadingOrder"), notes)
     page = Page(width, height, element.get("imageFilename", ""), regions, _read_metadata(root, notes))
+    page.orientation = parse_number(element.get("orientation"))
     return coordinates.complete_size(page, notes)
 
 
@@ -124,7 +125,6 @@ def _read_region(element: Element, notes: Notes) -> Region:
     name = clean_text(tags.get("structure", {}).get("type")) or page_type or kind.value
     if local_name(element) == "TableCell":
         notes.repair("table cell read as a nested region")
-        notes.drop(_DROPPED_ELEMENTS["Roles"])
     line_elements = _by_custom_index(element.findall("{*}TextLine"))
     coords = element.find("{*}Coords")
     region = Region(
@@ -134,6 +134,8 @@ def _read_region(element: Element, notes: Notes) -> Region:
         confidence=None if coords is None else parse_confidence(coords.get("conf"), notes),
         id=element.get("id"),
         article=tags.get("article", {}).get("id") or _article_of_lines(line_elements),
+        cell=_read_cell(element, notes),
+        orientation=parse_number(element.get("orientation")),
     )
     for child_element in _region_elements(element):
         child = _read_region(child_element, notes)
@@ -151,6 +153,20 @@ def _read_region(element: Element, notes: Notes) -> Region:
         region.polygon = coordinates.region_outline(region)
         _note_missing_points("region", region.polygon, notes)
     return region
+
+
+def _read_cell(element: Element, notes: Notes) -> Cell | None:
+    role, place = element.find("{*}Roles/{*}TableCellRole"), ("rowIndex", "columnIndex")
+    if local_name(element) == "TableCell":
+        role, place = element, ("row", "col")
+    if role is None:
+        return None
+    row, column = (parse_number(role.get(key)) for key in place)
+    if row is None or column is None or not all(0 <= n < limits.MAX_TABLE_SIDE for n in (row, column)):
+        notes.repair("unusable row or column of a table cell ignored")
+        return None
+    spans = (parse_number(role.get(key)) or 1 for key in ("rowSpan", "colSpan"))
+    return Cell(int(row), int(column), *(int(min(max(span, 1), limits.MAX_TABLE_SIDE)) for span in spans))
 
 
 def _read_line(element: Element, notes: Notes) -> Line:

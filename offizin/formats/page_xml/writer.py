@@ -12,6 +12,8 @@ from offizin.page import Kind, Line, Page, Polygon, Region, RegionClass
 from offizin.storage.xml_files import DECLARATION, Identifiers, escape
 from offizin.version import VERSION
 
+_WITHOUT_ORIENTATION = {Kind.NOISE, Kind.UNKNOWN, Kind.CUSTOM}
+
 
 def write_page(page: Page, path: Path, created: datetime | None = None) -> None:
     """Write schema-valid PAGE 2019. The same page and `created` give the same bytes."""
@@ -31,7 +33,8 @@ def write_page(page: Page, path: Path, created: datetime | None = None) -> None:
         ),
         "  </Metadata>",
         f'  <Page imageFilename="{escape(page.image_name)}" '
-        f'imageWidth="{round(page.width)}" imageHeight="{round(page.height)}">',
+        f'imageWidth="{round(page.width)}" imageHeight="{round(page.height)}"'
+        f"{_orientation(page.orientation)}>",
         *body.reading_order(),
         *body.rows,
         "  </Page>",
@@ -83,8 +86,14 @@ class _Body:
 
         element, outline = ELEMENT_OF_KIND[label.kind], region_outline(region)
         custom = f' custom="{escape(" ".join(tags))}"' if tags else ""
-        self.rows.append(f'{indent}<{element} id="{name}"{_type(label)}{custom}>')
+        turn = "" if label.kind in _WITHOUT_ORIENTATION else _orientation(region.orientation)
+        self.rows.append(f'{indent}<{element} id="{name}"{_type(label)}{turn}{custom}>')
         self.rows.append(inner + _coords(outline, region.confidence))
+        if cell := region.cell:
+            self.rows.append(
+                f'{inner}<Roles><TableCellRole rowIndex="{cell.row}" columnIndex="{cell.column}" '
+                f'rowSpan="{cell.rows}" colSpan="{cell.columns}"/></Roles>'
+            )
         if label.kind != Kind.TEXT and (region.lines or region.text):
             holder = Region(
                 outline, lines=region.lines, article=region.article, unsegmented_text=region.unsegmented_text
@@ -122,6 +131,10 @@ def _type(label: RegionClass) -> str:
     if label.page_type and (label.kind == Kind.CUSTOM or label.page_type in PAGE_TYPES.get(label.kind, ())):
         return f' type="{escape(label.page_type)}"'
     return ""
+
+
+def _orientation(degrees: float | None) -> str:
+    return "" if degrees is None else f' orientation="{degrees:g}"'
 
 
 def _coords(outline: Polygon, confidence: float | None = None) -> str:

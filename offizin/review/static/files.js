@@ -48,6 +48,7 @@ export async function open(name) {
     return complain(error);
   }
   byId("alert").hidden = true;
+  if (editor.page.notice) complain({ message: editor.page.notice });
   history.replaceState(null, "", `#${encodeURIComponent(name)}`);
   for (const button of byId("pages").querySelectorAll("button")) {
     button.setAttribute("aria-current", button.dataset.name === name);

@@ -1,0 +1,1 @@
+"""`ocrd-offizin-read`: Offizin as a step of an OCR-D workflow."""
