@@ -28,14 +28,17 @@ class Table:
         width = max(cell.column for cell, _ in self.cells) + 1
         grid = [[""] * width for _ in range(self.cells[-1][0].row + 1)]
         for cell, text in self.cells:
-            grid[cell.row][cell.column] = f"{grid[cell.row][cell.column]} {text}".strip()
+            grid[cell.row][cell.column] = text
         return grid
 
 
 def table_of(region: Region) -> Table:
     """The region must hold some text."""
     stated = [(child.cell, " ".join(filter(None, map(text_of, child.walk())))) for child in region.children]
-    if not region.text and all(cell or not text for cell, text in stated):
+    places = [cell[:2] for cell, _ in stated if cell]
+    # Some editors give every cell the first row and column.
+    is_stated = len(set(places)) == len(places) and all(cell or not text for cell, text in stated)
+    if is_stated and not region.text:
         return Table(sorted((cell, text) for cell, text in stated if cell), is_inferred=False)
     parts = [part for part in region.walk() if part.text]
     lines = [line for part in parts for line in part.lines if line.text.strip()]

@@ -187,6 +187,8 @@ def _opened(path: Source, frame: int = 0) -> Iterator[Pillow.Image]:
                 yield picture
         except Pillow.DecompressionBombError as error:
             raise limits.too_many_pixels(file.path) from error
+        except MemoryError as error:
+            raise InputError(f"{file}: the image is damaged, or memory is short. Check both.") from error
         except UnidentifiedImageError as error:
             cause = "not a readable image" if file.head(1) else "the file is empty"
             raise InputError(f"{file}: {cause}. Give PNG, JPEG, TIFF or JPEG 2000.") from error

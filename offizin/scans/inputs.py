@@ -137,8 +137,8 @@ class _Search:
             if path.is_dir() or is_archive(path):
                 self._add_collection(path, files)
             elif root_name(files[0]) == "mets":
-                self._add_mets(files[0], lambda image: StoredFile(image) if image.is_file() else None)
-            elif iiif.is_manifest(files[0]):
+                self._add_mets(files[0], find_file)
+            elif path.suffix.lower() == ".json" or iiif.is_manifest(files[0]):
                 self._add_manifest(iiif.read_manifest(files[0]))
             else:
                 self._add_file(files[0])

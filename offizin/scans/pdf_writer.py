@@ -39,7 +39,7 @@ def writing_pdf(path: Path) -> Iterator["PdfWriter"]:
         writer = PdfWriter(partial)
         try:
             yield writer
-            writer.flush()
+            writer.finish()
         except pymupdf.mupdf.FzErrorSystem as error:
             raise OSError(error.m_text) from error
         finally:
@@ -53,6 +53,9 @@ class PdfWriter:
         self._source: tuple[StoredFile, pymupdf.Document] | None = None
         self._sources = ExitStack()
         self._bytes = self._pages = 0
+        self._root = int(self._document.xref_get_key(self._document.pdf_catalog(), "Pages")[1].split()[0])
+        self._batches: list[tuple[int, int]] = []
+        self._bookmarks: Sequence[tuple[int, str, int, float]] = ()
 
     def add_picture(self, image: PdfImage | None, dpi: float, text: TextLayer) -> None:
         scale = pdf.POINTS_PER_INCH / dpi
@@ -82,8 +85,9 @@ class PdfWriter:
         page = self._document[-1]
         opening = self._new_stream(b"q\n")
         closing = self._new_stream(f"\nQ {_placed(text, _from_pixels(page, text.size))}".encode())
-        contents = " ".join(f"{xref} 0 R" for xref in (opening, *page.get_contents(), closing))
-        self._document.xref_set_key(page.xref, "Contents", f"[{contents}]")
+        self._document.xref_set_key(
+            page.xref, "Contents", _references([opening, *page.get_contents(), closing])
+        )
         self._set_within(page.xref, ["Resources", "Font", FONT_NAME], f"{self._font} 0 R")
         lengths = (
             self._document.xref_get_key(x, "Length")[1]
@@ -117,19 +121,38 @@ class PdfWriter:
 
     def set_bookmarks(self, marks: Sequence[tuple[int, str, int, float]]) -> None:
         """Each is a depth from 1, a title, a page from 1, and the share of that page's height above it."""
-        self._document.set_toc(
-            [
-                [depth, title, page, top * self._document[page - 1].rect.height]
-                for depth, title, page, top in marks
-            ]
-        )
+        self._bookmarks = marks
 
     def set_labels(self, labels: Sequence[str]) -> None:
         """What a viewer calls the pages."""
         names = " ".join(f"{index}<</P{pymupdf.get_pdf_str(label)}>>" for index, label in enumerate(labels))
         self._document.xref_set_key(self._document.pdf_catalog(), "PageLabels", f"<</Nums[{names}]>>")
 
-    def flush(self) -> None:
+    def finish(self) -> None:
+        self._set_aside(kept=0)
+        self._set_pages([node for node, _ in self._batches], sum(count for _, count in self._batches))
+        self._flush()
+        if self._bookmarks:
+            heights = {page: self._document[page - 1].rect.height for _, _, page, _ in self._bookmarks}
+            self._document.set_toc([[*mark[:3], mark[3] * heights[mark[2]]] for mark in self._bookmarks])
+            self._flush()
+
+    def _set_aside(self, kept: int) -> None:
+        """MuPDF goes through all pages to add one. So those of a batch leave the tree until the end."""
+        pages = [self._document.page_xref(index) for index in range(self._document.page_count)]
+        if batch := pages[: len(pages) - kept]:
+            node = self._new_object(
+                f"<</Type/Pages/Parent {self._root} 0 R/Count {len(batch)}/Kids{_references(batch)}>>"
+            )
+            for page in batch:
+                self._document.xref_set_key(page, "Parent", f"{node} 0 R")
+            self._batches.append((node, len(batch)))
+            self._set_pages(pages[len(batch) :], kept)
+
+    def _set_pages(self, nodes: list[int], count: int) -> None:
+        self._document.update_object(self._root, f"<</Type/Pages/Count {count}/Kids{_references(nodes)}>>")
+
+    def _flush(self) -> None:
         """Append what is new to the file, and forget it."""
         if self._document.name:
             self._document.save(
@@ -148,7 +171,8 @@ class PdfWriter:
     def _count(self, size: int) -> None:
         self._bytes, self._pages = self._bytes + size, self._pages + 1
         if self._bytes > _BYTES_HELD or self._pages >= _PAGES_HELD:
-            self.flush()
+            self._set_aside(kept=1)  # PyMuPDF saves no file without a page
+            self._flush()
 
     def _open_source(self, file: StoredFile) -> pymupdf.Document:
         """Kept open, so that what its pages share is copied once."""
@@ -178,6 +202,10 @@ class PdfWriter:
                 self._set_within(int(target.split()[0]), keys[depth:], value)
                 return
         self._document.xref_set_key(xref, "/".join(keys), value)
+
+
+def _references(xrefs: list[int]) -> str:
+    return f"[{' '.join(f'{xref} 0 R' for xref in xrefs)}]"
 
 
 def _placed(text: TextLayer, matrix: pymupdf.Matrix) -> str:

@@ -55,7 +55,7 @@ def read_record(path: Source, shape: type[Record], version: int, fix: str) -> Re
     content = read_json(path)
     if not isinstance(content, dict) or "version" not in content:
         raise InputError(f"{path}: this is not the file that Offizin wrote. {fix}")
-    if content["version"] != version:
+    if str(content["version"]) != str(version):
         raise InputError(f"{path}: has version {content['version']!r}, not {version}. Update Offizin.")
     try:
         return TypeAdapter(shape).validate_python(content)

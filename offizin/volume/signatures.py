@@ -4,9 +4,11 @@ import unicodedata
 from pathlib import Path
 
 from offizin import files
+from offizin.errors import InputError
 from offizin.formats.coordinates import format_points, line_outline, region_outline
 from offizin.page import Page
-from offizin.storage.stored_files import StoredFile
+from offizin.storage.notes import Notes
+from offizin.storage.text_files import read_text
 
 SCAN_DIGEST = "scan-digest"
 CONTENT_DIGEST = "content-digest"
@@ -29,7 +31,10 @@ def is_edited(text_file: Path, page: Page) -> bool:
     """Whether the file holds neither the page's text, nor the text that the page had when it was read."""
     if not text_file.is_file():
         return False
-    text = StoredFile(text_file).read().decode("utf-8-sig", "replace")
+    try:
+        text = read_text(text_file, notes=Notes())
+    except InputError:  # not as it was written, then
+        return True
     return not (
         _plain(text) in ("", _plain(page.text))
         or page.metadata.get(_TEXT_DIGEST) == _digest(text)

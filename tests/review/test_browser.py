@@ -102,3 +102,16 @@ def test_a_refused_save_leaves_the_edit_on_the_screen(tab, folder):
     expect(field).to_have_value("Mein Kapitel")
     tab.get_by_text("Save mine over it").click()
     assert saved(tab, folder).text.startswith("Mein Kapitel")
+
+
+def test_noise_is_shown_and_becomes_text(tab, folder):
+    drag(tab, (200, 70), (200, 70))
+    tab.keyboard.press("c")
+    tab.keyboard.type("noise\n")
+    expect(tab.locator(".region.noise")).to_have_count(1)
+    assert "Kapitel" not in saved(tab, folder).text
+
+    tab.locator("#label").click()
+    tab.keyboard.type("heading\n")
+    tab.get_by_label("Text", exact=True).first.fill("Vorrede")
+    assert saved(tab, folder).text.startswith("Vorrede")

@@ -1,6 +1,7 @@
 import json
 import shutil
 import zipfile
+from dataclasses import replace
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -11,6 +12,7 @@ from offizin.errors import InputError
 from offizin.formats.classes import class_named
 from offizin.formats.page_xml import read_page
 from offizin.page import Cell, Region, RegionClass
+from offizin.page.tables import table_of
 from offizin.scans.inputs import find_scans
 from offizin.storage.stored_files import EXPORT_MARK
 from offizin.storage.text_files import read_table
@@ -155,6 +157,15 @@ def test_tables_come_as_csv_and_xlsx_with_their_text_as_text(tmp_path, write_pag
         "<r>a</r>",
         "007",
     ]
+
+
+def test_cells_that_all_claim_one_place_are_inferred(write_pages):
+    cells = [
+        replace(region, cell=Cell(0, 0))
+        for region in write_pages.typeset([("text", "a"), ("text", "b")]).regions
+    ]
+    table = table_of(Region((), class_named("table"), children=cells))
+    assert (table.rows(), table.is_inferred) == ([["a"], ["b"]], True)
 
 
 def test_the_table_of_another_tool_keeps_its_cells(shared_data, tmp_path):

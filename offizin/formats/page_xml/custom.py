@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 from offizin.storage.xml_files import Element
 
-_TAG = re.compile(r"([\w-]+)\s*\{([^{}]*)\}")
+_TAG = re.compile(r"(?<![\w-])([\w-]++)\s*+\{([^{}]*+)\}")
 _RESERVED = re.compile(r"[\s;:{}\\]")
 _ESCAPED = re.compile(r"\\u([0-9a-fA-F]{4})")
 

@@ -48,7 +48,7 @@ def opened_index(root: Path) -> Iterator[sqlite3.Connection]:
             raise MissingDependencyError(
                 "This Python's SQLite lacks FTS5. Use another build of Python."
             ) from error
-        if error.sqlite_errorcode & 0xFF in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB):
+        if getattr(error, "sqlite_errorcode", 0) & 0xFF in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB):
             path.unlink(missing_ok=True)
             raise DamagedIndexError(f"{path}: the index is damaged ({error}). Check the disk.") from error
         raise OffizinError(
