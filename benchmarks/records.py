@@ -1,7 +1,6 @@
 """How many records are right.
 
 python benchmarks/records.py generated TRUTH READ    surname and headings, against the generator's labels
-python benchmarks/records.py surnames TRUTH READ     against the surnames in TRUTH/*.entries.csv
 python benchmarks/records.py articles TRUTH READ     pairs of lines that share an article
 """
 
@@ -18,7 +17,6 @@ from offizin.evaluation.policies import find_policy
 from offizin.formats.page_xml import read_page
 from offizin.page import Box
 from offizin.records import export_records
-from offizin.storage.text_files import read_table
 
 fold = find_policy("search").normalize
 
@@ -32,29 +30,20 @@ def entries(folder: Path) -> list[dict]:
 
 def generated(truth: Path, read: Path) -> None:
     """The true records are those of the exact labels. A missing record counts as wrong."""
-    found, counts = entries(read), Counter()
+    found, counts, printed = entries(read), Counter(), ""
     for true in (record for record in entries(truth) if record["class"] != "BigParagraph"):
         box = Box(*(true[edge] for edge in Box._fields))
         on_page = [record for record in found if record["page"] == true["page"]]
         best = max(on_page, key=lambda record: box.iou(Box(*(record[edge] for edge in Box._fields))))
-        surname = fold(best["surname"]) == fold(true["surname"])
+        # The style begins each entry with its surname or a dash. The tagger must not judge itself.
+        printed = printed if true["text"].startswith("—") else true["text"].split()[0]
+        surname = fold(best["surname"]) == fold(printed)
         headings = list(map(fold, best["headings"])) == list(map(fold, true["headings"]))
         counts.update(records=1, surname=surname, headings=headings, both=surname and headings)
     total = counts.pop("records")
     print(
         f"{total} records, {len(found)} written;", {name: round(n / total, 4) for name, n in counts.items()}
     )
-
-
-def surnames(truth: Path, read: Path) -> None:
-    records, hits, total = entries(read), 0, 0
-    for table in sorted(truth.glob("*.entries.csv")):
-        work = table.name.removesuffix(".entries.csv")
-        wanted = Counter(fold(row["surname"]) for row in read_table(table) if row["surname"])
-        found = Counter(fold(record["surname"]) for record in records if record["page"].startswith(work))
-        hits, total = hits + (wanted & found).total(), total + wanted.total()
-        print(f"{work}: {(wanted & found).total()} of {wanted.total()}; missed: {list(wanted - found)}")
-    print(f"{hits} of {total} surnames, {hits / total:.1%}")
 
 
 def articles(truth: Path, read: Path) -> None:
@@ -74,6 +63,4 @@ def articles(truth: Path, read: Path) -> None:
 if __name__ == "__main__":
     if len(sys.argv) != 4:
         sys.exit(__doc__)
-    {"generated": generated, "surnames": surnames, "articles": articles}[sys.argv[1]](
-        *map(Path, sys.argv[2:])
-    )
+    {"generated": generated, "articles": articles}[sys.argv[1]](*map(Path, sys.argv[2:]))

@@ -1,9 +1,12 @@
 """How sure the reading of a record is."""
 
-from collections.abc import Iterable
+import math
+from collections.abc import Iterable, Sequence
+from itertools import islice
 from statistics import fmean
 
 from offizin.page import Line
+from offizin.records.words import Span
 
 
 def mean_confidence(lines: Iterable[Line]) -> float | None:
@@ -11,3 +14,22 @@ def mean_confidence(lines: Iterable[Line]) -> float | None:
     if not rated:
         return None
     return round(fmean([line.confidence or 0 for line in rated], [len(line.text) for line in rated]), 4)
+
+
+def word_confidences(lines: Iterable[Line], text: str, spans: Sequence[Span]) -> list[float]:
+    """Of the words of `text`, which is the lines joined. Text without a confidence counts as sure."""
+    # Joining changes spaces and hyphens, but the letters and figures stay.
+    by_letter: list[float] = []
+    for line in lines:
+        words = [(word.text, word.confidence) for word in line.words]
+        if sum(_size(own) for own, _ in words) != _size(line.text):
+            words = [(own, line.confidence) for own in line.text.split()]
+        for own, confidence in words:
+            if size := _size(own):
+                by_letter += [(1 if confidence is None else max(confidence, 0)) ** (1 / size)] * size
+    letters = iter(by_letter)
+    return [math.prod(islice(letters, _size(text[start:end]))) for start, end in spans]
+
+
+def _size(text: str) -> int:
+    return sum(map(str.isalnum, text))

@@ -1,93 +1,115 @@
-"""Choosing the kind of record, and writing the table."""
+"""From a volume to a table of its entries or articles."""
 
-import json
-import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator
+from dataclasses import dataclass
 from itertools import chain, islice
 from pathlib import Path
-from statistics import median
 
-from offizin import files
 from offizin.errors import InputError
 from offizin.evaluation.quality.signals import model_of
 from offizin.outcome import Outcome
-from offizin.page import Box, Page
-from offizin.records import articles, entries
-from offizin.storage.text_files import write_table
-from offizin.storage.workbooks import write_workbook
+from offizin.page import Box
+from offizin.records import articles, entry_rows, tables
+from offizin.records.abbreviations import read_abbreviations
+from offizin.records.features import Context
+from offizin.records.kinds import judge_kind
+from offizin.records.scan_views import ScanViews
+from offizin.records.tagger import load_tagger
 from offizin.version import VERSION
 from offizin.volume.leaves import Leaf, Volume
 
-FORMAT_VERSION = 1
+PLACE_COLUMNS = ("page", *Box._fields, "confidence", "made_by")
 _KINDS = ("auto", "entries", "articles")
-_NAME_ORDERS = {"auto": None, "surname-first": False, "surname-last": True}
-_FORMATS = {".csv": "csv", ".jsonl": "jsonl", ".ndjson": "jsonl", ".xlsx": "xlsx"}
-_PLACE = ("page", *Box._fields, "confidence", "made_by")
+_NAME_ORDERS = {
+    "auto": Context.UNKNOWN,
+    "surname-first": Context.SURNAME_FIRST,
+    "surname-last": Context.SURNAME_LAST,
+}
+_SUFFIXES = (".csv", ".jsonl", ".ndjson", ".xlsx")
 _PAGES_TO_JUDGE = 30
-_LONGEST_USUAL_ENTRY = 150
+
+
+@dataclass
+class Tabulation(Outcome):
+    kind: str = ""
+    """`entries` or `articles`."""
+    reason: str = ""
+    doubtful: int = 0
+    """The rows with a doubtful cell."""
+
+
+def table_path(folder: Path, out: Path | str | None) -> Path:
+    out = Path(out) if out else (folder if folder.is_dir() else folder.parent) / "records.csv"
+    if out.suffix.lower() not in _SUFFIXES or out.is_dir():
+        raise InputError(f"{out}: records cannot be written to it. Name an .xlsx, .csv or .jsonl file.")
+    return out
+
+
+def refuse_to_replace(out: Path, own: Path | str | None) -> None:
+    if own and out.exists() and Path(own).exists() and out.samefile(own):
+        raise InputError(f"{own}: the new table would replace this file of yours. Name another with --out.")
 
 
 def export_records(
-    folder: Path | str, out: Path | str | None = None, *, kind: str = "auto", names: str = "auto"
-) -> Outcome:
+    folder: Path | str,
+    out: Path | str | None = None,
+    *,
+    kind: str = "auto",
+    names: str = "auto",
+    model: Path | str | None = None,
+    abbreviations: Path | str | None = None,
+) -> Tabulation:
     """Write the pages in `folder` to `out`, a .csv, .jsonl or .xlsx file. See docs/records.md."""
     folder = Path(folder)
-    out = Path(out) if out else (folder if folder.is_dir() else folder.parent) / "records.csv"
     for option, value, choices in (("kind", kind, _KINDS), ("names", names, _NAME_ORDERS)):
         if value not in choices:
             raise InputError(f"--{option} is {value}. Choose {', '.join(choices)}.")
-    if out.suffix.lower() not in _FORMATS or out.is_dir():
-        raise InputError(f"{out}: records cannot be written to it. Name an .xlsx, .csv or .jsonl file.")
+    if kind == "articles" and (model or abbreviations):
+        raise InputError("--model and --abbreviations are for entries. Leave them out, or --kind articles.")
+    out = table_path(folder, out)
+    refuse_to_replace(out, abbreviations)
     volume, makers = Volume(folder), dict[str, str]()
-    pages = _noting_makers(volume.opened(), makers)
-    first = list(islice(pages, _PAGES_TO_JUDGE))
-    columns: Sequence[str]
-    if kind == "entries" or (kind == "auto" and _is_directory(leaf.page for leaf in first)):
-        columns, records = entries.COLUMNS, entries.entry_records(chain(first, pages), _NAME_ORDERS[names])
+    opened = volume.opened()
+    first = list(islice(opened, _PAGES_TO_JUDGE))
+    if kind != "auto":
+        reason = "--kind says so"
+    elif model or abbreviations:
+        kind, reason = "entries", f"{'--model' if model else '--abbreviations'} is for entries"
     else:
-        columns, records = articles.COLUMNS, articles.article_records(chain(first, pages))
-    outcome = Outcome(out)
+        kind, reason = judge_kind(leaf.page for leaf in first)
+    outcome = Tabulation(out, kind=kind, reason=reason)
+    views = ScanViews(folder, out) if out.suffix.lower() == ".xlsx" else None
 
-    def rows() -> Iterator[dict[str, object]]:
-        for record in records:
-            outcome.made += 1
-            box = record.pop("box")
-            edges = dict(zip(Box._fields, map(round, box), strict=True)) if isinstance(box, Box) else {}
-            whole = {**record, **edges, "made_by": makers[str(record["page"])]}
-            yield {name: whole[name] for name in (*columns, *_PLACE)}
+    def leaves(tagger_name: str = "") -> Iterator[Leaf]:
+        for leaf in chain(first, opened):
+            makers[leaf.name] = "; ".join(
+                filter(None, (f"offizin {VERSION}", model_of(leaf.page), tagger_name))
+            )
+            if views:
+                views.add_page(leaf)
+            yield leaf
 
-    header, table = (*columns, *_PLACE), ([_cell(value) for value in row.values()] for row in rows())
-    if _FORMATS[out.suffix.lower()] == "csv":
-        write_table(out, header, table)
-    elif _FORMATS[out.suffix.lower()] == "xlsx":
-        write_workbook(out, chain([header], table))
+    if kind == "entries":
+        tagger, listed = (
+            load_tagger(model),
+            read_abbreviations(Path(abbreviations)) if abbreviations else None,
+        )
+        later = entry_rows.later_columns(tagger.description.own_columns, expands=bool(listed))
+        columns = [*entry_rows.FIRST_COLUMNS, *PLACE_COLUMNS, *later]
+        records = entry_rows.entry_records(leaves(tagger.name), tagger, _NAME_ORDERS[names], listed)
     else:
-        with files.atomic_path(out) as partial, partial.open("w", encoding="utf-8", errors="replace") as file:
-            for row in rows():
-                print(json.dumps({**row, "version": FORMAT_VERSION}, ensure_ascii=False), file=file)
+        columns, records = [*articles.COLUMNS, *PLACE_COLUMNS], articles.article_records(leaves())
+
+    def placed(record: tables.Record) -> tables.Record:
+        outcome.made += 1
+        outcome.doubtful += bool(record.get("doubtful_cells"))
+        edges = dict(zip(Box._fields, map(round, record["box"]), strict=True))
+        return record | edges | {"made_by": makers[record["page"]]}
+
+    if views:
+        tables.write_xlsx(out, columns, map(placed, records), views)
+    else:
+        write = tables.write_csv if out.suffix.lower() == ".csv" else tables.write_json_lines
+        write(out, columns, map(placed, records))
     outcome.failures = volume.failures
     return outcome
-
-
-def _noting_makers(leaves: Iterable[Leaf], makers: dict[str, str]) -> Iterator[Leaf]:
-    for leaf in leaves:
-        makers[leaf.name] = f"offizin {VERSION}; {model_of(leaf.page)}"
-        yield leaf
-
-
-def _is_directory(pages: Iterable[Page]) -> bool:
-    """Entries are short. Where a region is a whole column, most of its lines end in full stops."""
-    bodies = [
-        r for page in pages for r in page.all_regions() if r.text and r.label.page_type in (None, "paragraph")
-    ]
-    rows = [row for region in bodies for row in region.text.split("\n")]
-    return bool(bodies) and (
-        2 * sum(region.label.name in entries.ENTRY_CLASSES for region in bodies) > len(bodies)
-        or median(len(region.text) for region in bodies for _ in region.text.split("\n"))
-        < _LONGEST_USUAL_ENTRY
-        or 2 * sum(bool(re.search(r"[.\d]$", row)) for row in rows) > len(rows)
-    )
-
-
-def _cell(value: object) -> object:
-    return " | ".join(value) if isinstance(value, list) else value

@@ -66,17 +66,26 @@ def read_record(path: Source, shape: type[Record], version: int, fix: str) -> Re
         ) from error
 
 
-def read_table(path: Source, encoding: str | None = None) -> list[dict[str, str]]:
-    """One dictionary a row, keyed by the header. Separator, empty rows and a title above are found."""
+def read_rows(path: Source, encoding: str | None = None) -> list[tuple[int, list[str]]]:
+    """The line number and cells of each row that holds anything. The separator is found."""
+    return _separated_rows(path, encoding)[1]
+
+
+def _separated_rows(path: Source, encoding: str | None) -> tuple[str, list[tuple[int, list[str]]]]:
     text = read_text(path, encoding)
     separators = _SEPARATORS
     if hint := re.match(r'"?sep=(.)"?[,;\t]*\n', text):  # Excel's
         separators, text = hint[1], "\n" + text[hint.end() :]
     separator = max(separators, key=lambda candidate: _regularity(text[:50_000], candidate))
     try:
-        rows = _split_rows(text, separator, strict=True)
+        return separator, _split_rows(text, separator, strict=True)
     except csv.Error:
-        rows = _split_padded_rows(text, separator, path)
+        return separator, _split_padded_rows(text, separator, path)
+
+
+def read_table(path: Source, encoding: str | None = None) -> list[dict[str, str]]:
+    """One dictionary a row, keyed by the header. Separator, empty rows and a title above are found."""
+    separator, rows = _separated_rows(path, encoding)
     if not rows:
         return []
     start = _header_index([cells for _, cells in rows])
@@ -140,7 +149,10 @@ def _regularity(sample: str, separator: str) -> tuple[bool, int, int]:
     """Ranks separators: the right one splits the header, and most rows into as many cells."""
     rows = [cells for _, cells in _split_rows(sample, separator)]
     width = len(rows[_header_index(rows)]) if rows else 0
-    fitting = sum(len(cells) == width for cells in rows) - sum(len(cells) > width for cells in rows)
+    # Empty cells at a row's end count here: a last column may be empty throughout.
+    whole = csv.reader(io.StringIO(sample), delimiter=separator, skipinitialspace=True)
+    filled = max(sum(len(cells) == width for cells in own) for own in (rows, filter(any, whole)))
+    fitting = filled - sum(len(cells) > width for cells in rows)
     return width > 1, fitting, width
 
 

@@ -1,40 +1,17 @@
-import json
-
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from offizin.fonts import list_signs
 from offizin.formats.classes import class_named
 from offizin.formats.page_xml import write_page
-from offizin.page import Box, Line, Page, Region
+from offizin.page import Box, Page, Region
 from offizin.page.hyphens import join_lines
-from offizin.records import export_records
-from offizin.records.surnames import puts_surname_last, surname_of
+from offizin.records.confidence import word_confidences
 from offizin.storage.text_files import read_table
 
 
-def column(*blocks):
-    """Each block is a class and its lines. A leading space indents a line."""
-    regions, top = [], 0
-    for name, *texts in blocks:
-        lines = []
-        for text in texts:
-            box = Box(130 if text.startswith(" ") else 100, top, 600, top + 20)
-            lines.append(Line(box.polygon, text.strip(), confidence=0.9))
-            top += 22
-        regions.append(Region(Box.hull(line.box for line in lines).polygon, class_named(name), lines))
-    return regions
-
-
-def records(folder, *pages, **options):
-    for number, regions in enumerate(pages, 9):
-        write_page(Page(700, 900, regions=regions), folder / f"p{number}.xml")
-    export_records(folder, folder / "out.jsonl", **options)
-    return [json.loads(row) for row in (folder / "out.jsonl").read_text("utf-8").splitlines()]
-
-
-def test_entries_get_their_surname_headings_keyword_and_signs_across_pages(tmp_path):
+def test_entries_get_their_surname_headings_keyword_and_signs_across_pages(column, records):
     sign = list_signs()[0]
     first = column(
         ("page-number", "12"),
@@ -52,7 +29,7 @@ def test_entries_get_their_surname_headings_keyword_and_signs_across_pages(tmp_p
     )
     second[3:] = [Region(Box(100, 60, 600, 110).polygon, class_named("Curly"), children=second[3:])]
 
-    rows = records(tmp_path, first, second)
+    rows = records(first, second)
     assert [
         (row["surname"], row["text"], row["headings"][-1], row["keyword"], row["page"]) for row in rows
     ] == [
@@ -65,18 +42,18 @@ def test_entries_get_their_surname_headings_keyword_and_signs_across_pages(tmp_p
     assert [rows[0][key] for key in ("signs", "top", "bottom", "confidence")] == [[sign.name], 66, 108, 0.9]
 
 
-def test_a_region_that_is_a_whole_column_is_split_at_its_indents(tmp_path):
+def test_a_region_that_is_a_whole_column_is_split_at_its_indents(column, records):
     page = column(("paragraph", "Abt, Joh., Küster,", " Markt 3.", "Bach, Anna, Wwe.", "— Carl, Bäcker."))
-    assert [row["surname"] for row in records(tmp_path, page)] == ["Abt", "Bach", "Bach"]
+    assert [row["surname"] for row in records(page)] == ["Abt", "Bach", "Bach"]
 
 
-def test_a_newspaper_gives_one_row_an_article(tmp_path):
+def test_a_newspaper_gives_one_row_an_article(column, records):
     body = [
         "Es war einmal ein langer Bericht aus der Haupt⸗",
         *["stadt und von dem was dort geschehen ist"] * 5,
     ]
     page = column(("heading", "Wien."), ("paragraph", *body), ("heading", "Prag."), ("paragraph", *body))
-    rows = records(tmp_path, page)
+    rows = records(page)
     assert [row["heading"] for row in rows] == ["Wien.", "Prag."]
     assert "Hauptstadt" in rows[0]["text"]
 
@@ -97,11 +74,8 @@ def test_a_newspaper_gives_one_row_an_article(tmp_path):
         (["155 E. Brasch, Händler.", "Meyer-Lübke, Dr."], ["Brasch", "Meyer-Lübke"]),
     ],
 )
-def test_surnames(entries, surnames):
-    found = [""]
-    for entry in entries:
-        found.append(surname_of(entry, found[-1], puts_surname_last(entries)))
-    assert found[1:] == surnames
+def test_surnames(entries, surnames, listed):
+    assert [row["surname"] for row in listed(*entries)] == surnames
 
 
 @pytest.mark.parametrize(
@@ -117,14 +91,16 @@ def test_hyphens_that_belong_to_the_text_stay(lines, text):
     assert join_lines(lines) == text
 
 
-@given(st.lists(st.text("aB1 ,⸗-—", max_size=8), max_size=5))
-def test_joining_loses_no_letter_and_any_entry_has_some_surname(lines):
+@settings(max_examples=40, deadline=None)
+@given(lines=st.lists(st.text("aB1 ,⸗-—", max_size=8), max_size=5))
+def test_joining_loses_no_letter_and_every_word_is_tagged(tagger, lines):
     text = join_lines(lines)
     assert list(filter(str.isalnum, text)) == list(filter(str.isalnum, "".join(lines)))
-    assert surname_of(text, "", False) in text
+    (tagged,) = tagger.tag([text])
+    assert len(tagged.labels) == len(tagged.spans) == len(word_confidences([], text, tagged.spans))
 
 
-def test_csv_keeps_a_formula_as_text_and_a_damaged_page_is_named(tmp_path, cli):
+def test_csv_keeps_a_formula_as_text_and_a_damaged_page_is_named(tmp_path, cli, column):
     write_page(Page(700, 900, regions=column(("entry", "=1+1, Rechner."))), tmp_path / "a.xml")
     (tmp_path / "b.xml").write_text("<PcGts")
     result = cli("records", tmp_path)

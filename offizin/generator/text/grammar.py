@@ -7,11 +7,12 @@ A file holds sections. `[name]` starts one whose alternatives stand one a row or
     {1-99}        is a number in that range
     <a|b|>        is a, b or nothing
     {bold:name}   sets a look (bold, italic, spaced, antiqua) or the case (capital, upper, lower)
+    {=street}     says that what follows belongs to that field (only in `data/fields/`)
     ·             joins the parts of a compound, so that an s before it stays round
 """
 
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cache
 from importlib.resources import files
 from random import Random
@@ -53,14 +54,24 @@ _CHANGES: dict[str, Callable[[str], str]] = {
 
 
 class Grammar:
-    """Expands sections by chance. `computed` holds the sections that are functions instead of lists."""
+    """Expands sections by chance. `computed` holds the sections that are functions instead of lists.
+
+    `supplements` names files below `data/`, whose sections are added in that order.
+    """
 
     def __init__(
-        self, random: Random, computed: Mapping[str, Callable[[], str]], language: str = GERMAN
+        self,
+        random: Random,
+        computed: Mapping[str, Callable[[], str]],
+        language: str = GERMAN,
+        supplements: Sequence[str] = (),
     ) -> None:
         self._chance = random.random
         self._computed = computed
         self._sections = _sections_of(language)
+        for name in supplements:
+            text = files(__package__).joinpath(f"data/{name}").read_text(encoding="utf-8")
+            self._sections = self._sections | _read_sections(text)
 
     def expand(self, name: str) -> str:
         """Unspelled text, with marks where the look changes."""
@@ -85,7 +96,8 @@ class Grammar:
 def load_sections() -> dict[str, Choice]:
     sections: dict[str, Choice] = {name: list(words) for name, words in faker_lists().items()}
     for file in files(__package__).joinpath("data").iterdir():
-        sections.update(_read_sections(file.read_text(encoding="utf-8")))
+        if file.is_file():
+            sections.update(_read_sections(file.read_text(encoding="utf-8")))
     return sections
 
 

@@ -17,6 +17,10 @@ def language_of(path: Path) -> str:
     return code[0] if code and code[0] in _table() else GERMAN
 
 
+def list_languages() -> list[str]:
+    return [GERMAN, *(code for code in _table() if code != "common")]
+
+
 def uses_blackletter(language: str) -> bool:
     return language == GERMAN or bool(_table()[language].get("blackletter"))
 

@@ -1,0 +1,1 @@
+"""Training the field tagger: the shipped one, and one for a user's corrected rows."""
