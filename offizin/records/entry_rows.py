@@ -107,6 +107,10 @@ def entry_records(
 
 
 def _row(entry: Entry, tagged: Tagged, read: list[float], speller: Speller, tagger: Tagger) -> _Row:
+    is_in_street = any("street" in heading.fields for heading in entry.headings)
+    if is_in_street and tagged.text[:1].isdigit() and "house_number" not in tagged.labels:
+        # The tagger sees no heading, and may take the figure for a speck.
+        tagged.labels[0], tagged.chances[0] = "house_number", 1
     tagged, read, mended = speller.mend(tagged, read)
     words = {c: tagged.words_of(c) for c in (*MAIN_COLUMNS, *FINER_COLUMNS, *tagger.description.own_columns)}
     cells = {
