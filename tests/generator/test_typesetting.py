@@ -100,6 +100,12 @@ def test_text_that_looks_like_latex_is_printed_as_it_stands(proof_of):
     assert_words_hug_their_ink(proof)
 
 
+def test_a_word_breaks_after_a_letter_from_a_fallback_font(proof_of):
+    proof = proof_of(r"\region{p}{\hsize20pt\hyphenpenalty-9999 mĕ vĕzuse vĕzuse}", face="zeitungsfraktur")
+
+    assert "vĕ-\n" in proof.page.text
+
+
 @given(st.text())
 def test_escaped_text_holds_no_command_but_our_own(text):
     rest = re.sub(r"\\(char\d+|penalty9000)\{\}", "", escape(text))

@@ -91,6 +91,19 @@ local function use_fallbacks(head)
   end
 end
 
+-- A hyphen takes the font of the letter before it, and a fallback font may have none.
+local function mend_hyphens(head)
+  for discretionary in direct.traverse_id(DISCRETIONARY, head) do
+    for hyphen, code in direct.traverse_glyph((direct.getdisc(discretionary))) do
+      local before = direct.getprev(discretionary)
+      while before and not fonts.instances[direct.getfont(hyphen)].source.glyphs[code] do
+        if direct.getid(before) == GLYPH then direct.setfont(hyphen, direct.getfont(before)) end
+        before = direct.getprev(before)
+      end
+    end
+  end
+end
+
 local function space_letters(head)
   for glyph, _, id in direct.traverse_glyph(head) do
     local spacing, before = fonts.instances[id].spacing, direct.getprev(glyph)
@@ -122,6 +135,7 @@ function fonts.start()
   luatexbase.add_to_callback("hyphenate", function(head)
     use_fallbacks(direct.todirect(head))
     lang.hyphenate(head)
+    mend_hyphens(direct.todirect(head))
   end, "offizin.fallbacks")
   luatexbase.add_to_callback("kerning", function(head)
     node.kerning(head)
