@@ -1,41 +1,22 @@
-"""Accuracy and speed of a detector, and accuracy of reading order, on labelled pages.
+"""Accuracy and speed of a detector on labelled pages.
 
-python benchmarks/detector.py DATA [--model FOLDER] [--classes A,B] [--precision fp32] [--order-only]
+python benchmarks/detector.py DATA [--model FOLDER] [--classes A,B] [--precision fp32]
 """
 
 import argparse
 import logging
-import random
 import time
 from dataclasses import replace
-from itertools import pairwise
 from pathlib import Path
 from statistics import mean
 
-from offizin.detector.order import order_regions
+from offizin.detector import load_detector
 from offizin.evaluation.average_precision import average_precision
 from offizin.formats.datasets import LabelledPage, open_pages
 from offizin.page import Kind, Page, RegionClass
 
 
-def measure_order(pages: list[Page]) -> None:
-    """The true regions are shuffled and ordered again, so that the detector's faults do not count."""
-    links, flawless = [], 0
-    for page in pages:
-        texts = [region for region in page.all_regions() if region.label.kind is Kind.TEXT]
-        for place, region in enumerate(texts):
-            region.id = str(place)
-        shuffled = random.Random(0).sample(page.regions, len(page.regions))
-        ordered = replace(page, regions=order_regions(shuffled, page.width, page.height))
-        places = [int(region.id) for region in ordered.all_regions() if region.label.kind is Kind.TEXT]
-        links += [second == first + 1 for first, second in pairwise(places)]
-        flawless += places == sorted(places)
-    print(f"order: {flawless} of {len(pages)} pages flawless, {mean(links or [1]):.3f} of successors right")
-
-
 def measure_detector(items: list[LabelledPage], truth: list[Page], options: argparse.Namespace) -> None:
-    from offizin.detector import load_detector
-
     detector = load_detector(options.model, precision=options.precision)
     output, seconds = [], []
     for item, page in zip(items, truth, strict=True):
@@ -65,11 +46,8 @@ if __name__ == "__main__":
     parser.add_argument("--model", type=Path)
     parser.add_argument("--classes", help="also report the mean over these")
     parser.add_argument("--precision", default="auto")
-    parser.add_argument("--order-only", action="store_true")
     options = parser.parse_args()
     logging.disable(logging.WARNING)
     items = open_pages(options.data)
     truth = [item.load_page() for item in items]
-    measure_order(truth)
-    if not options.order_only:
-        measure_detector(items, truth, options)
+    measure_detector(items, truth, options)

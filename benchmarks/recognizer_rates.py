@@ -25,7 +25,7 @@ from offizin.ocr_finetune.task import LineTask
 from offizin.ocr_finetune.transcriptions import unify
 from offizin.recognizer import load_recognizer, storage
 from offizin.recognizer.line_model import LineModel
-from offizin.training.devices import autocast
+from offizin.runtime.devices import autocast
 
 
 def lines_per_cpu_second(count: int, work: Callable[[], object]) -> float:

@@ -1,16 +1,18 @@
 """Typeset period pages, train layout and text models on them, and transcribe historical volumes."""
 
+import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from offizin.errors import OffizinError
+from offizin.moved import MovedModules
 from offizin.version import VERSION as __version__
 
 if TYPE_CHECKING:
-    from offizin.detector.train import train_detector
     from offizin.evaluation.overall import evaluate
     from offizin.generator.pages import generate_pages
     from offizin.ocr_finetune.train import train_recognizer
+    from offizin.pipeline.layout_training import train_detector
     from offizin.pipeline.reading import read
 
 __all__ = [
@@ -27,9 +29,11 @@ _MODULES = {
     "evaluate": "evaluation.overall",
     "generate_pages": "generator.pages",
     "read": "pipeline.reading",
-    "train_detector": "detector.train",
+    "train_detector": "pipeline.layout_training",
     "train_recognizer": "ocr_finetune.train",
 }
+
+sys.meta_path.insert(0, MovedModules())
 
 
 def __getattr__(name: str) -> Any:

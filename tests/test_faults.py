@@ -16,8 +16,8 @@ from offizin.errors import ToolError
 from offizin.formats.page_xml import read_page
 from offizin.generator import typesetter
 from offizin.generator.lines import generate_lines
+from offizin.runtime.model_folder import read_weights
 from offizin.training.checkpoints import CHECKPOINT_FILE
-from offizin.training.model_folder import read_weights
 
 OFFIZIN = Path(sys.executable).with_name("offizin")
 GEN = ("gen", "pages", "--n", 4, "--style", "book", "--dpi", 110)

@@ -1,16 +1,22 @@
 """Every command, flag, function and argument of a release keeps working. Change no row of the list."""
 
 import inspect
+from importlib import import_module
 from pathlib import Path
 from pkgutil import resolve_name
 
 from typer.main import get_command
 
 from offizin.cli.main import app
+from offizin.moved import MOVED
 
 RELEASED = (Path(__file__).parent / "stored/released-1.txt").read_text("utf-8").splitlines()
 SHOWN_IN_THE_MANUAL = [
+    "detector.Detector.detect",
+    "detector.Detector.layout",
     "detector.load_detector",
+    "detector.order.order_regions(regions)",
+    "detector.train_detector",
     "evaluation.text.error_rates",
     "fonts.load_font",
     "formats.images.load_image",
@@ -50,3 +56,8 @@ def test_every_released_function_and_argument_exists():
     released = [row for row in RELEASED if not row.startswith("offizin")]
     assert len(released) > 150
     assert [row for row in [*released, *SHOWN_IN_THE_MANUAL] if not exists(row)] == []
+
+
+def test_a_moved_module_is_found_by_its_old_path():
+    for old, new in MOVED.items():
+        assert import_module(f"offizin.{old}") is import_module(f"offizin.{new}")

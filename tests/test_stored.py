@@ -1,6 +1,6 @@
 """Every release must open the files in stored/. Add one for each new format or version, and change none.
 
-The detector's weights are zeros, so that they pack into a few kilobytes.
+The weights of the detector and the structure model are zeros, so that they pack into a few kilobytes.
 """
 
 import shutil
@@ -11,6 +11,7 @@ import pytest
 
 from offizin import generate_pages, read, train_detector
 from offizin.detector import load_detector
+from offizin.detector.description import SHIPPED_MODEL, start_identity
 from offizin.errors import InputError
 from offizin.evaluation.quality.calibration import load_calibration
 from offizin.fonts import load_font
@@ -22,7 +23,9 @@ from offizin.formats.volume_file import listed_pages
 from offizin.pipeline.adapt.folder import claim
 from offizin.pipeline.earlier_work import is_machine_output
 from offizin.recognizer import load_recognizer
+from offizin.runtime.model_folder import model_identity
 from offizin.scans.images import load_image
+from offizin.structure.model import load_structure
 from offizin.training.checkpoints import CHECKPOINT_FILE
 from offizin.volume.export import export_volume
 
@@ -40,6 +43,17 @@ def test_a_detector_of_version_1_opens_and_its_run_continues(tmp_path):
     train_detector(STORED / "labelled", model, download=False, steps=2)
     assert (model / CHECKPOINT_FILE).read_bytes() != before
     assert not load_detector(model).description.finds_lines
+
+
+def test_a_structure_model_opens(tmp_path):
+    with tarfile.open(STORED / "structure-1.tar.xz") as archive:
+        archive.extractall(tmp_path, filter="data")
+    assert "entry" in [label.name for label in load_structure(tmp_path / "structure").description.classes]
+
+
+def test_a_run_from_the_formerly_shipped_detector_keeps_its_start():
+    assert start_identity(SHIPPED_MODEL, "detector@39d412db9d17") == "detector@39d412db9d17"
+    assert start_identity(SHIPPED_MODEL, "detector@000000000000") == model_identity(SHIPPED_MODEL)
 
 
 def test_a_recognizer_opens():

@@ -7,7 +7,7 @@ import typer
 
 from offizin.cli.options import Device, Devices, Nodes, Precision
 
-app = typer.Typer(no_args_is_help=True, help="Train the network that finds a page's regions and lines.")
+app = typer.Typer(no_args_is_help=True, help="Train the models that find a page's lines, regions and order.")
 
 _LABELS = "Labels"
 
@@ -34,6 +34,10 @@ def train(
     learning_rate: Annotated[float | None, typer.Option(help="The peak rate, if not the preset's.")] = None,
     loss: Annotated[
         str | None, typer.Option(help="A U-Net's loss: cross-entropy (default) or focal.")
+    ] = None,
+    only: Annotated[
+        str | None,
+        typer.Option(metavar="PART", help="Train only one part: detector or structure."),
     ] = None,
     lines: Annotated[
         bool | None,
@@ -83,8 +87,8 @@ def train(
     nodes: Nodes = 1,
     precision: Precision = "auto",
 ) -> None:
-    """Train a layout detector on labelled pages, or fine-tune one."""
-    from offizin.detector import train_detector
+    """Train a detector and its structure model on labelled pages, or fine-tune them."""
+    from offizin.pipeline.layout_training import train_detector
 
     folder = train_detector(
         data,
@@ -107,6 +111,7 @@ def train(
         device=device,
         devices=devices,
         nodes=nodes,
+        only=only,
         precision=precision,
     )
     print(f"The model is in {folder}. Use it with: offizin read SCANS --out TEXT --detector {folder}")

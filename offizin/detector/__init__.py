@@ -1,17 +1,14 @@
-"""Finding a page's regions and their reading order, and training the network that does it."""
+"""From pixels to boxes, lines, rules and pictures."""
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-if TYPE_CHECKING:
-    from offizin.detector.detection import Detector, load_detector
-    from offizin.detector.train import train_detector
-
-__all__ = ["Detector", "load_detector", "train_detector"]
+# Released names. They join the detector with the structure model, and so live in the pipeline.
+_MOVED = {"Detector": "layout", "load_detector": "layout", "train_detector": "layout_training"}
+__all__ = list(_MOVED)
 
 
 def __getattr__(name: str) -> Any:
-    """PyTorch takes seconds to import, and reading order and lines do without it."""
-    if name not in __all__:
+    if name not in _MOVED:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{'train' if name == 'train_detector' else 'detection'}"), name)
+    return getattr(import_module(f"offizin.pipeline.{_MOVED[name]}"), name)

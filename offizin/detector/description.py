@@ -4,16 +4,16 @@ from pathlib import Path
 from typing import Any, Literal, Self
 
 import torch
-from pydantic import BaseModel, ConfigDict, Field, PositiveFloat, ValidationError, model_validator
+from pydantic import BaseModel, ConfigDict, Field, PositiveFloat, model_validator
 
 from offizin.detector.presets import PRESETS, Preset
-from offizin.errors import InputError
 from offizin.page import RegionClass
-from offizin.training import model_folder
+from offizin.runtime import model_folder
 
 SHIPPED_MODEL = Path(__file__).parents[1] / "models" / "detector"
 _KIND = "detector"
 _VERSION = 2
+_FORMERLY_SHIPPED = ("detector@39d412db9d17",)
 
 
 class Description(BaseModel):
@@ -58,16 +58,14 @@ def model_path(model: Path | str | None) -> Path:
     return SHIPPED_MODEL if model is None or str(model) == "default" else Path(model)
 
 
+def start_identity(folder: Path, stored: object) -> str:
+    """Names a run's start. One that began from an earlier shipped model goes on under the `stored` name."""
+    is_continued = folder == SHIPPED_MODEL and stored in _FORMERLY_SHIPPED
+    return str(stored) if is_continued else model_folder.model_identity(folder)
+
+
 def read_description(folder: Path) -> Description:
-    try:
-        return Description(**model_folder.read_description(folder, _KIND, _VERSION))
-    except ValidationError as error:
-        fault = error.errors()[0]
-        place = ".".join(map(str, fault["loc"])) or "content"
-        raise InputError(
-            f"{folder / model_folder.DESCRIPTION_FILE}: {place}: {fault['msg']}. "
-            "Copy the model folder again, or update Offizin."
-        ) from None
+    return model_folder.read_checked(Description, folder, _KIND, _VERSION)
 
 
 def save_detector(folder: Path, description: Description, network: torch.nn.Module) -> None:

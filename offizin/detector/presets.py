@@ -28,8 +28,8 @@ class Preset:
     epochs: int
     distorts: bool
     """Whether augmentation includes flips and optical distortion."""
-    trims_overlaps: bool
-    """Whether boxes give way to better ones before the rest is merged."""
+    merges_overlaps: bool
+    """Whether boxes that overlap are merged, as in the paper, before the structure model sees them."""
 
 
 _COMPACT_RCNN = Preset(
@@ -44,7 +44,7 @@ _COMPACT_RCNN = Preset(
     weight_decay=0.02,
     epochs=20,
     distorts=False,
-    trims_overlaps=True,
+    merges_overlaps=False,
 )
 _PAPER_RCNN = Preset(
     backbone="resnet50.a1_in1k",
@@ -58,11 +58,9 @@ _PAPER_RCNN = Preset(
     weight_decay=0.0005,
     epochs=100,
     distorts=True,
-    trims_overlaps=False,
+    merges_overlaps=True,
 )
-_COMPACT_UNET = replace(
-    _COMPACT_RCNN, strides=(), windows=((512, 512),), weight_decay=1e-3, epochs=40, trims_overlaps=False
-)
+_COMPACT_UNET = replace(_COMPACT_RCNN, strides=(), windows=((512, 512),), weight_decay=1e-3, epochs=40)
 # Half of a newspaper scan of 5,000 x 7,000 pixels.
 _PAPER_UNET = replace(
     _COMPACT_UNET,

@@ -93,6 +93,11 @@ def lines_of_page(item: LabelledPage, page: Page) -> list[LabelledLine]:
     return lines
 
 
+def has_images(path: Path) -> bool:
+    """Whether the data set holds any image, for labels to belong to."""
+    return bool(list_data_set(path)[1].unclaimed())
+
+
 def validation_stems(path: Path | str) -> set[str] | None:
     """The stems that the data set's `split.json` holds back, or None if it has no such file."""
     path = Path(path)

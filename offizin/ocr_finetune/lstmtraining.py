@@ -22,10 +22,10 @@ from offizin.ocr_finetune.task import read_samples
 from offizin.recognizer.line_model import LineModel
 from offizin.recognizer.tesseract_model import read_traineddata
 from offizin.recognizer.traineddata import Slot, pack, pack_sized, split_components
+from offizin.runtime.model_folder import DESCRIPTION_FILE
 from offizin.tools import tesseract
 from offizin.training import checkpoints
 from offizin.training.budget import Budget
-from offizin.training.model_folder import DESCRIPTION_FILE
 
 log = logging.getLogger(__name__)
 

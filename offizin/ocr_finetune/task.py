@@ -18,7 +18,7 @@ from offizin.recognizer.inference import LineReader, line_pixels
 from offizin.recognizer.line_images import Pixels, stack_lines
 from offizin.recognizer.line_model import LineModel
 from offizin.recognizer.networks import TesseractNetwork
-from offizin.training.devices import uses_bf16
+from offizin.runtime.devices import uses_bf16
 from offizin.training.task import Task
 
 _BATCHES_SORTED_TOGETHER = 12

@@ -19,10 +19,10 @@ from offizin.recognizer import load_recognizer, storage
 from offizin.recognizer.line_model import LineModel
 from offizin.recognizer.networks import Shape, TesseractShape
 from offizin.recognizer.word_list import read_words
+from offizin.runtime.devices import choose_device, uses_bf16
+from offizin.runtime.model_folder import WEIGHTS_FILE
 from offizin.tools import tesseract
 from offizin.training.budget import Budget
-from offizin.training.devices import choose_device, uses_bf16
-from offizin.training.model_folder import WEIGHTS_FILE
 from offizin.training.ranks import Ranks
 
 log = logging.getLogger(__name__)

@@ -8,6 +8,9 @@ from offizin.page.model import Kind, Page, Region
 
 FURNITURE = {"header", "footer", "page-number", "catch-word", "signature-mark"}
 """PAGE types of what belongs to the page and not to its text."""
+TEXT_KINDS = (Kind.TEXT, Kind.TABLE, Kind.ADVERT)
+"""The kinds of region that hold lines."""
+PICTURE_KINDS = (Kind.IMAGE, Kind.GRAPHIC)
 _NUMBERED_HEADING = re.compile(r"[Hh](\d)")
 _BARE_NUMBER = re.compile(r"\W*\d{1,4}\W*")
 _PICTURES = {Kind.IMAGE, Kind.GRAPHIC, Kind.LINE_DRAWING, Kind.CHART, Kind.MAP}

@@ -13,9 +13,9 @@ _DPI = 200
 
 def run_demo(folder: Path, training_pages: int = 64, unseen_pages: int = 6, minutes: float = 2) -> Path:
     """Return the HTML report. A second run keeps what the first one finished."""
-    from offizin.detector import train_detector
     from offizin.evaluation.text_evaluation import evaluate_text
     from offizin.generator.pages import generate_pages
+    from offizin.pipeline.layout_training import train_detector
     from offizin.pipeline.reading import read
 
     training, unseen, text = folder / "training", folder / "unseen", folder / "text"

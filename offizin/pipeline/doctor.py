@@ -137,7 +137,7 @@ def _ageing() -> str:
 
 
 def _detector() -> str:
-    from offizin.detector import load_detector
+    from offizin.pipeline.layout import load_detector
 
     return load_detector(None, device="cpu").identity
 

@@ -1,24 +1,16 @@
 """Reading one page: regions, lines, text, order."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Protocol
 
-import shapely
-
-from offizin.detector.order import order_regions
 from offizin.errors import InputError
 from offizin.files import digest
-from offizin.formats.crops import cut_line_with_warp
-from offizin.page import Image, Line, Page, Polygon
+from offizin.page import Image, Page
 from offizin.page.articles import mark_articles
-from offizin.pipeline.noise import without_noise
+from offizin.pipeline.doubts import doubts_of
 from offizin.pipeline.reading_jobs import NO_DETECTOR
 from offizin.tools import tesseract
-
-PADDING = 2
-"""Pixels around each crop, as the paper's sweep found best."""
 
 
 class PageReader(Protocol):
@@ -51,35 +43,21 @@ class LayoutReader:
     def __init__(
         self, detector: str | None, ocr: str | None, words: Path | None, device: str, precision: str = "auto"
     ) -> None:
-        from offizin.detector import load_detector
+        # PyTorch takes seconds to import, and Tesseract reads without it.
+        from offizin.pipeline.layout import load_detector
+        from offizin.pipeline.transcription import transcribe
         from offizin.recognizer import load_recognizer
 
         self._detector = load_detector(detector, device, precision)
-        self._recognizer = load_recognizer(ocr, words, device, precision)
-        self.identities = {"detector": self._detector.identity, "recognizer": self._recognizer.identity}
+        recognizer = load_recognizer(ocr, words, device, precision)
+        self._transcribe = partial(transcribe, recognizer)
+        self.identities = {"detector": self._detector.identity, "recognizer": recognizer.identity}
 
     def read(self, image: Image) -> Page:
-        from offizin.detector.detection import with_inverted_text_turned
-
         height, width = image.shape
-        page = Page(width, height, regions=self._detector.layout(image))
-        self._transcribe(with_inverted_text_turned(image, page.regions), list(page.lines()))
-        page.regions = order_regions(without_noise(page), width, height)
+        arrangement = self._detector.arrange(image, self._transcribe)
+        page = Page(width, height, regions=arrangement.regions)
         mark_articles(page.regions)
-        return page.warped(lambda points: _clipped(points, width, height), width, height)
-
-    def _transcribe(self, image: Image, lines: Sequence[Line]) -> None:
-        crops = [cut_line_with_warp(image, _padded(line)) for line in lines]
-        readings = self._recognizer.read_lines([crop for crop, _ in crops])
-        for line, (_, to_page), reading in zip(lines, crops, readings, strict=True):
-            line.text, line.confidence = reading.text, reading.confidence
-            line.words = [word.warped(to_page) for word in reading.words]
-
-
-def _padded(line: Line) -> Line:
-    outline = shapely.Polygon(line.polygon).buffer(PADDING, join_style="mitre")
-    return replace(line, polygon=tuple(outline.exterior.coords[:-1]))
-
-
-def _clipped(points: Polygon, width: int, height: int) -> Polygon:
-    return tuple((min(max(x, 0), width), min(max(y, 0), height)) for x, y in points)
+        if doubts := doubts_of(page, arrangement):
+            page.metadata["doubts"] = "; ".join(doubts)
+        return page

@@ -13,7 +13,7 @@ from offizin.recognizer import line_images
 from offizin.recognizer.decoding import Reading, decode
 from offizin.recognizer.line_model import LineModel
 from offizin.recognizer.networks import TesseractNetwork
-from offizin.training.devices import uses_bf16
+from offizin.runtime.devices import uses_bf16
 
 _COLUMNS_A_BATCH = {"cpu": 16_000, "cuda": 200_000}
 # Wider than this it is a rule or a sliver, not a line, and would only exhaust the memory.

@@ -13,8 +13,8 @@ from offizin.recognizer.inference import Crop, fastest_reader
 from offizin.recognizer.voting import vote
 from offizin.recognizer.word_list import WordList, read_words
 from offizin.recognizer.words import assemble_line
+from offizin.runtime.devices import choose_device
 from offizin.tools import tesseract
-from offizin.training.devices import choose_device
 
 _BINARY_PREFIX = "tesseract:"
 

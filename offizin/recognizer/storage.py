@@ -12,9 +12,9 @@ from offizin.errors import InputError
 from offizin.recognizer.line_model import LineModel
 from offizin.recognizer.networks import Shape, build_network
 from offizin.recognizer.tesseract_model import read_traineddata
+from offizin.runtime import model_folder
+from offizin.runtime.model_folder import DESCRIPTION_FILE, WEIGHTS_FILE
 from offizin.tools import tesseract
-from offizin.training import model_folder
-from offizin.training.model_folder import DESCRIPTION_FILE, WEIGHTS_FILE
 from offizin.version import VERSION
 
 SHIPPED_MODEL = Path(__file__).parents[1] / "models" / "recognizer"

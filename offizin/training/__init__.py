@@ -1,4 +1,4 @@
-"""What both trainers share: the run, its budget and checkpoints, devices, and model folders.
+"""What all trainers share: the run, its budget and checkpoints, and how labelled pages are taken.
 
-Only `run` imports Lightning, which takes seconds, so prediction can use the other modules freely.
+Only `run` and `loop` import Lightning, which takes seconds.
 """

@@ -14,8 +14,8 @@ from safetensors import SafetensorError, safe_open
 
 from offizin import files
 from offizin.errors import InputError
+from offizin.runtime.model_folder import DESCRIPTION_FILE
 from offizin.training.budget import Budget
-from offizin.training.model_folder import DESCRIPTION_FILE
 
 log = logging.getLogger(__name__)
 
@@ -54,14 +54,24 @@ def save_checkpoint(
 
 def read_state(folder: Path, settings: Mapping[str, Any]) -> RunState:
     """The state of the run in the folder, or a fresh one. Refuses a run with other settings."""
-    path = folder / CHECKPOINT_FILE
     wanted = json.loads(json.dumps(settings, default=str))
+    state = stored_state(folder) or RunState(wanted)
+    if changed := [key for key in wanted | state.settings if wanted.get(key) != state.settings.get(key)]:
+        raise InputError(
+            f"{folder}: holds a run with other settings ({', '.join(changed)}). "
+            "Choose another --out, or delete the folder."
+        )
+    return state
+
+
+def stored_state(folder: Path) -> RunState | None:
+    path = folder / CHECKPOINT_FILE
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder}: is a file. Give --out a folder.")
     if not path.exists():
         if (folder / DESCRIPTION_FILE).exists():
             raise InputError(f"{folder}: already holds a model. Choose another --out, or delete the folder.")
-        return RunState(wanted)
+        return None
     try:
         with safe_open(path, "pt") as checkpoint:
             metadata = checkpoint.metadata() or {}
@@ -70,15 +80,9 @@ def read_state(folder: Path, settings: Mapping[str, Any]) -> RunState:
                 f"{path}: has format version {metadata['version']}, not {_VERSION}. "
                 "Update Offizin, or choose another --out."
             )
-        state = RunState(**json.loads(metadata["state"]))
+        return RunState(**json.loads(metadata["state"]))
     except (SafetensorError, KeyError, TypeError, ValueError):
         raise InputError(f"{path}: is damaged. Choose another --out, or delete the folder.") from None
-    if changed := [key for key in wanted | state.settings if wanted.get(key) != state.settings.get(key)]:
-        raise InputError(
-            f"{folder}: holds a run with other settings ({', '.join(changed)}). "
-            "Choose another --out, or delete the folder."
-        )
-    return state
 
 
 def already_done(folder: Path, state: RunState, budget: Budget) -> bool:

@@ -13,7 +13,7 @@ import torch
 from torch import distributed
 
 from offizin.errors import InputError
-from offizin.training.devices import choose_device
+from offizin.runtime.devices import choose_device
 from offizin.workers import available_cores, run_together
 
 _DEFAULT_PORT = "29500"

@@ -18,10 +18,10 @@ from lightning.pytorch.strategies import DDPStrategy
 from offizin import files
 from offizin.errors import OffizinError
 from offizin.progress import progress_bar
+from offizin.runtime.devices import choose_device, uses_bf16
 from offizin.training import checkpoints
 from offizin.training.budget import Budget
 from offizin.training.checkpoints import RunState
-from offizin.training.devices import choose_device, uses_bf16
 from offizin.training.loop import Loop
 from offizin.training.ranks import Ranks
 from offizin.training.task import Task

@@ -1,6 +1,6 @@
 import numpy as np
 
-from offizin.detector.anchors import best_shape_iou, fit_anchors
+from offizin.detector.training.anchors import best_shape_iou, fit_anchors
 
 STRIDES = (8, 16, 32)
 ENTRIES = np.random.default_rng(0).normal((180, 12), (20, 1), (4000, 2))

@@ -4,11 +4,12 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from offizin.detector.augmentation import Augmenter
-from offizin.detector.data import load_pages, split_pages
-from offizin.detector.labelling import labellings_of
 from offizin.detector.presets import find_preset
-from offizin.detector.survey import survey
+from offizin.detector.training.augmentation import Augmenter
+from offizin.detector.training.loading import load_pages
+from offizin.detector.training.survey import survey
+from offizin.training.labelling import labellings_of
+from offizin.training.page_split import split_pages
 
 COMPACT = find_preset("faster-rcnn", "compact")
 

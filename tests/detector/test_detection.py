@@ -7,15 +7,17 @@ from dataclasses import replace
 import cv2
 import numpy as np
 import pytest
+import safetensors.torch
 
 from offizin.detector import load_detector
 from offizin.detector.description import SHIPPED_MODEL
-from offizin.detector.rules import fit_rule
+from offizin.detector.rule_fitting import fit_rule
 from offizin.errors import InputError
 from offizin.evaluation.average_precision import average_precision
 from offizin.formats.datasets import open_pages
 from offizin.generator.pages import generate_pages
 from offizin.page import Box, Kind, Region, RegionClass
+from offizin.runtime.model_folder import read_weights
 
 
 @pytest.fixture(scope="module")
@@ -93,6 +95,22 @@ def test_lines_are_found_at_any_resolution_and_skew(detector, drawn_page, side, 
     )
     found = detector.layout(cv2.resize(turned, None, fx=side / 760, fy=side / 760))
     assert sum(len(region.lines) for region in found) == wanted > 20
+
+
+def test_a_detector_without_lines_borrows_them_and_one_without_structure_names_the_classes(
+    tmp_path, drawn_page
+):
+    folder = shutil.copytree(SHIPPED_MODEL, tmp_path / "model", ignore=shutil.ignore_patterns("structure"))
+    content = json.loads(
+        (folder / "model.json").read_text().replace('"name": "paragraph"', '"name": "Absatz"')
+    )
+    (folder / "model.json").write_text(json.dumps(content | {"finds_lines": False, "schemes": []}))
+    weights = {name: w for name, w in read_weights(folder).items() if not name.startswith("map_head.")}
+    safetensors.torch.save_file(weights, folder / "weights.safetensors")
+    image, _ = drawn_page()
+    own, borrowed = (load_detector(model).layout(image) for model in (None, folder))
+    assert sum(len(region.lines) for region in borrowed) == sum(len(region.lines) for region in own)
+    assert max(borrowed, key=lambda region: len(region.lines)).label.name == "Absatz"
 
 
 def test_a_masthead_is_one_line(detector, drawn_page):

@@ -1,20 +1,21 @@
 """Lines, rules and masks, with perfect maps in the place of a network's."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from offizin.detector.lines.placing import place_lines
+from offizin.detector.lines.shapes import exact_spine, measured_spine, stacked
 from offizin.detector.lines.traces import find_traces
-from offizin.detector.maps import MASKS, Lesson, Map
-from offizin.detector.marks import with_marks
+from offizin.detector.maps import MASKS, Map
+from offizin.detector.rules_and_pictures import figures_of
 from offizin.detector.segments import components, outline_of, paint_owners
-from offizin.detector.spines import exact_spine, measured_spine, stacked
+from offizin.detector.sighting import Sighting
+from offizin.detector.training.map_lessons import Lesson
+from offizin.detector.view import View
 from offizin.formats.classes import class_named
-from offizin.page import Box, Kind, Region
+from offizin.page import Box, Kind
+from offizin.structure.model import shipped_structure
 
 HEIGHT, WIDTH = 300, 500
 
@@ -29,24 +30,21 @@ def spine(left, right, baseline):
     )
 
 
-def drawn(spines=(), areas=(), opening=()):
+def drawn(spines=(), areas=()):
     lesson = Lesson(HEIGHT, WIDTH)
     lesson.teach_areas(areas, set(Kind))
-    lesson.teach_lines(stacked(list(spines)), np.isin(range(len(spines)), opening).astype(np.float32), [])
+    lesson.teach_lines(stacked(list(spines)), np.zeros(len(spines), np.float32), [])
     lesson.maps[MASKS] = 12 * (lesson.maps[MASKS] - 0.5)
     return lesson.maps
 
 
-def placed(spines, regions, printed=None, opening=()):
+def mended(spines, printed=None):
+    """The boxes of the lines that are traced in the maps, once the structure model has mended them."""
     view = np.full((HEIGHT, WIDTH), 255, np.uint8)
     for line in printed or spines:
         view[Box(line[0, 0], line[0, 2] - 6, line[-1, 0], line[0, 2]).slices()] = 0
-    maps = drawn(spines, opening=opening)
-    return [region for region in place_lines(find_traces(maps, view), maps, view, regions) if region.lines]
-
-
-def region(box, name="paragraph", confidence=0.9):
-    return Region(Box(*box).polygon, class_named(name), confidence=confidence)
+    seen = Sighting(View(view, np.eye(2, 3)), find_traces(drawn(spines), view), [], [])
+    return [trace.box for trace in seen.with_lines(shipped_structure().mend(seen.findings)).traces]
 
 
 @given(st.floats(-0.03, 0.03), st.floats(-6, 6), st.floats(1, 3.5))
@@ -65,8 +63,8 @@ def test_a_tilted_or_curled_line_of_any_size_is_traced_back(slope, curl, size):
 def test_a_line_that_was_drawn_across_a_gutter_is_parted():
     rows = range(40, 200, 14)
     printed = [spine(*span, row) for row in rows for span in ((20, 240), (250, 480))]
-    found = placed([*printed[:10], spine(20, 480, rows[5]), *printed[12:]], [], printed)
-    assert [len(block.lines) for block in found] == [len(rows)] * 2
+    found = mended([*printed[:10], spine(20, 480, rows[5]), *printed[12:]], printed)
+    assert [round(box.width, -1) for box in sorted(found)] == [220] * len(rows) + [230] * len(rows)
 
 
 def test_rows_whose_cores_meet_in_a_wide_space_stay_two_lines():
@@ -74,48 +72,28 @@ def test_rows_whose_cores_meet_in_a_wide_space_stay_two_lines():
     rows = [spine(20, 480, row) for row in (100, 114)]
     for row in rows:
         row[3:5, 1:] = spine(20, 480, 107)[3:5, 1:]
-    found = [line.box for block in placed(rows, [], printed) for line in block.lines]
-    assert [(round(box.bottom), box.width > 450) for box in found] == [(103, True), (117, True)]
+    found = mended(rows, printed)
+    assert {round(box.bottom) for box in found} == {103, 117}
+    assert max(box.height for box in found) < 15
 
 
 def test_a_drop_capital_does_not_tie_its_lines_together():
     initial = exact_spine(corners(20, 76, 50, 116), np.array([[20, 114], [50, 114]]))
-    found = [
-        line.box
-        for block in placed([initial, spine(44, 480, 100), spine(44, 480, 114)], [])
-        for line in block.lines
-    ]
+    found = mended([initial, spine(44, 480, 100), spine(44, 480, 114)])
     assert sorted(round(box.bottom) for box in found if box.width > 400) == [103, 117]
 
 
 def test_a_heading_over_two_columns_stays_whole():
     columns = [spine(*span, row) for row in range(54, 200, 14) for span in ((20, 240), (250, 480))]
-    found = placed([spine(100, 400, 40), *columns], [], [spine(100, 240, 40), spine(250, 400, 40), *columns])
-    assert found[0].lines[0].box.width > 295
-
-
-def test_a_box_that_falls_short_cuts_no_line_and_uncovered_text_is_kept():
-    lines = [spine(20, 480, row) for row in (40, 54, 68, 200)]
-    first, uncovered = placed(lines, [region((20, 28, 300, 58))], opening=[0, 3])
-    assert (len(first.lines), first.box.right > 478) == (3, True)
-    assert (len(uncovered.lines), uncovered.confidence) == (1, None)
-
-
-def test_a_price_joins_its_row_but_a_catchword_does_not():
-    lines, paragraph = (
-        [spine(20, 480, 40), spine(20, 200, 54), spine(440, 480, 54)],
-        region((20, 28, 480, 58)),
-    )
-    assert [len(block.lines) for block in placed(lines, [replace(paragraph)])] == [2]
-    found = placed(lines, [paragraph, region((438, 44, 482, 58), "catch-word", 0.5)], opening=[0, 2])
-    assert [block.lines[-1].box.width < 200 for block in found] == [True, True]
+    found = mended([spine(100, 400, 40), *columns], [spine(100, 240, 40), spine(250, 400, 40), *columns])
+    assert min(found, key=lambda box: box.top).width > 295
 
 
 def test_rules_and_pictures_come_from_the_maps_but_not_from_the_scanner_bed():
     areas = [(Kind.SEPARATOR, corners(30, 50, 470, 54)), (Kind.SEPARATOR, corners(248, 70, 252, 280))]
     areas += [(Kind.IMAGE, corners(60, 100, 160, 200)), (Kind.IMAGE, corners(486, 0, 500, 300))]
     classes = [class_named(f"separator_{way}", Kind.SEPARATOR) for way in ("vertical", "horizontal")]
-    found = with_marks([], drawn(areas=areas), [*classes, class_named("image")])
+    found = figures_of([], drawn(areas=areas), [*classes, class_named("image")])
     assert [mark.label.name for mark in found] == ["separator_horizontal", "separator_vertical", "image"]
     for mark, (_, points) in zip(found, areas, strict=False):
         assert mark.box == pytest.approx(Box.around(points.tolist()), abs=2.1)

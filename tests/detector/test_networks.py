@@ -4,12 +4,12 @@ import torch
 from torchvision.models import resnet18
 from torchvision.ops import roi_align
 
-from offizin.detector.anchors import fit_anchors
 from offizin.detector.description import Description
 from offizin.detector.networks import build_network
 from offizin.detector.networks.heads import STRIDE, sample_boxes
 from offizin.detector.networks.interface import as_batch
 from offizin.detector.presets import PRESETS
+from offizin.detector.training.anchors import fit_anchors
 from offizin.page import RegionClass
 
 

@@ -11,8 +11,8 @@ from offizin.errors import MissingDependencyError
 from offizin.evaluation.average_precision import average_precision
 from offizin.formats.page_xml import write_page
 from offizin.page import Box, Page, Region
+from offizin.runtime.model_folder import read_weights
 from offizin.scans.images import save_image
-from offizin.training.model_folder import read_weights
 
 
 @pytest.fixture(autouse=True)
@@ -31,7 +31,12 @@ def test_fine_tuning_teaches_the_shipped_model_other_classes(data_set, drawn_pag
 
 def test_fine_tuning_on_regions_alone_keeps_the_lines(data_set, drawn_page, tmp_path):
     out = train_detector(
-        data_set(count=2), tmp_path / "model", from_model="default", steps=10, learning_rate=1e-3
+        data_set(count=2),
+        tmp_path / "model",
+        from_model="default",
+        steps=10,
+        learning_rate=1e-3,
+        only="detector",
     )
     image, _ = drawn_page(seed=9)
     before, after = (sum(len(r.lines) for r in load_detector(model).layout(image)) for model in (None, out))
@@ -41,7 +46,8 @@ def test_fine_tuning_on_regions_alone_keeps_the_lines(data_set, drawn_page, tmp_
 def test_a_set_without_regions_teaches_lines_and_leaves_the_regions_alone(shared_data, tmp_path):
     page = next((shared_data / "catalogues-turnus/train").glob("*.xml"))
     old, new = map(
-        read_weights, (SHIPPED_MODEL, train_detector(page, tmp_path, from_model="default", steps=2))
+        read_weights,
+        (SHIPPED_MODEL, train_detector(page, tmp_path, from_model="default", steps=2, only="detector")),
     )
     assert {name.split(".")[0] for name in old if not torch.equal(old[name], new[name])} == {"map_head"}
 
@@ -93,6 +99,7 @@ def test_a_failed_download_names_the_ways_without_it(data_set, tmp_path, monkeyp
     [
         (("--minutes", 0), "--minutes is 0"),
         (("--arch", "yolo"), "Choose faster-rcnn"),
+        (("--only", "lines"), "It is detector or structure"),
         (("--loss", "focal"), "only for the U-Nets"),
         (("--nodes", 2), "MASTER_ADDR"),
         (("--preset", "huge"), "compact or paper"),

@@ -4,8 +4,8 @@ import pytest
 import torch
 
 from offizin.errors import InputError, MissingDependencyError
-from offizin.training.devices import uses_bf16
-from offizin.training.model_folder import load_weights, model_identity, read_description, save_model
+from offizin.runtime.devices import uses_bf16
+from offizin.runtime.model_folder import load_weights, model_identity, read_description, save_model
 
 
 @pytest.fixture

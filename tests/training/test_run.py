@@ -4,10 +4,10 @@ import pytest
 import torch
 
 from offizin.errors import InputError, OffizinError
+from offizin.runtime.model_folder import read_weights, save_model
 from offizin.training import budget as budget_module
 from offizin.training.budget import Budget, rate_factor
 from offizin.training.checkpoints import CHECKPOINT_FILE
-from offizin.training.model_folder import read_weights, save_model
 from offizin.training.run import run_training
 from offizin.training.task import Task
 

@@ -9,7 +9,7 @@ from offizin.detector.view import Floats, resized
 from offizin.page import Image
 
 _SHRINKINGS = (3, 7)
-_BODY_SIZE, _HINT, _DISPLAY_SIZE = 13, 28, 40
+_BODY_SIZE, _HINT = 13, 28
 """Line heights in the view's pixels."""
 _LEAST_CERTAINTY = 0.7
 
@@ -31,10 +31,6 @@ def _seen_from_afar(view: Image, shrinking: int, draw_maps: Callable[[Image], Fl
     for small in find_traces(draw_maps(view), view):
         if small.box.width > small.size > _BODY_SIZE and small.certainty > _LEAST_CERTAINTY:
             yield Trace(small.cells * np.array([shrinking] * 4 + [1, 1], np.float32))
-
-
-def is_display_type(height: float) -> bool:
-    return height >= _DISPLAY_SIZE
 
 
 def _are_fragments(traces: Sequence[Trace], large: Trace) -> bool:

@@ -1,18 +1,19 @@
 """Following the cores of lines through a network's maps."""
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import cv2
 import numpy as np
 
+from offizin.detector.lines.shapes import Spine
 from offizin.detector.maps import CELL, END_INSET, Map, heights_at, sigmoid
 from offizin.detector.segments import components
-from offizin.detector.spines import Spine
 from offizin.detector.view import Floats, as_polygon
 from offizin.page import Box, Image, Line
+from offizin.page.findings import FoundLine, Space
 
 _CORE_LOGIT = -0.4
 _LEAST_CELLS, _END_CELLS = 3, 15
@@ -22,6 +23,7 @@ _INK_REACH = (11, 15)
 _HEIGHTS_PER_BEND = 8
 _MOST_BENDS = 5
 _LEAST_RULE_CELLS = 21
+_PROBES, _NARROWEST_SPACE = 8, 0.16
 _END_MARGIN, _TOP_MARGIN, _BOTTOM_MARGIN = 0.1, 0.12, 0.04
 """Shares of a line's height that its outline adds to the ink. Accents on capitals stand above the rest."""
 
@@ -91,9 +93,32 @@ class Trace:
         cells = np.vstack([self.cells, other.cells])
         return Trace(cells[cells[:, 0].argsort()])
 
-    def cut(self, x: float) -> list["Trace"]:
-        parts = self.cells[self.cells[:, 0] < x - CELL / 2], self.cells[self.cells[:, 0] > x + CELL / 2]
-        return [Trace(part) for part in parts if len(part)]
+    def between(self, left: float, right: float) -> "Trace":
+        xs = self.cells[:, 0]
+        beyond = np.maximum(left + END_INSET - xs, xs - right + END_INSET)
+        return Trace(self.cells[beyond <= max(beyond.min(), 0)])
+
+    def spaces(self, view: Image) -> list[Space]:
+        """Where no ink stands between the small letters' top and the baseline."""
+        cells, size = self.cells, self.size
+        xs = np.arange(max(int(cells[0, 0]), 0), min(int(cells[-1, 0]) + 1, view.shape[1]))
+        top, base = (np.interp(xs, cells[:, 0], cells[:, part]) for part in (1, 2))
+        rows = np.linspace(top + 0.2 * size, base, _PROBES).astype(int).clip(0, len(view) - 1)
+        darkest = view[rows, xs].min(axis=0)
+        is_paper = darkest > (np.percentile(darkest, 20) + 2 * 255) / 3 if len(xs) else darkest
+        certainty = np.zeros(view.shape[1] // CELL + 1)
+        certainty[(cells[:, 0] // CELL).astype(int).clip(0, len(certainty) - 1)] = cells[:, 4]
+        runs = np.flatnonzero(np.diff(is_paper, prepend=False, append=False)).reshape(-1, 2)
+        return [
+            Space(float(xs[start]), float(xs[end]), float(certainty[xs[start:end] // CELL].min()))
+            for start, end in runs.tolist()
+            if start > size / 3
+            and end < len(xs) - size / 3
+            and end - start >= max(2, _NARROWEST_SPACE * size)
+        ]
+
+    def found(self, view: Image) -> FoundLine:
+        return FoundLine(self.line(view), self.certainty, self.opens, self.spaces(view))
 
     def line(self, view: Image) -> Line:
         spine, (rows, columns) = self.spine.copy(), self.box.slices()
@@ -107,14 +132,14 @@ class Trace:
         return Line(as_polygon(outline), baseline=as_polygon(spine[:, [0, 2]]))
 
 
-def column_rules(maps: Floats) -> np.ndarray:
+def _column_rules(maps: Floats) -> np.ndarray:
     """The cells of upright rules that are taller than any letter of body type."""
     rules = (maps[Map.UPRIGHT_RULE] > 0).astype(np.uint8)
     return cv2.morphologyEx(rules, cv2.MORPH_OPEN, np.ones((_LEAST_RULE_CELLS, 1), np.uint8)) > 0
 
 
 def find_traces(maps: Floats, view: Image) -> list[Trace]:
-    core = (maps[Map.CORE] > _CORE_LOGIT) & ~column_rules(maps)
+    core = (maps[Map.CORE] > _CORE_LOGIT) & ~_column_rules(maps)
     # Cores that touch still point to different baselines.
     rows, columns = np.nonzero(core[1:] & core[:-1])
     upper, lower = heights_at(maps, rows, columns), heights_at(maps, rows + 1, columns)
@@ -125,18 +150,16 @@ def find_traces(maps: Floats, view: Image) -> list[Trace]:
     parts: dict[int, list[Trace]] = defaultdict(list)
     for rows, columns in components(core & _near_ink(view), _LEAST_CELLS):
         parts[labels[rows[0], columns[0]]] += [_trace(maps, *cells) for cells in _branches(rows, columns)]
-    return [row for group in parts.values() for row in joined_in_rows(group)]
+    return [row for group in parts.values() for row in _joined_in_rows(group)]
 
 
-def joined_in_rows(
-    traces: Sequence[Trace], are_parted: Callable[[Trace, Trace], bool] | None = None
-) -> list[Trace]:
+def _joined_in_rows(traces: Sequence[Trace]) -> list[Trace]:
     rows: list[Trace] = []
     for trace in sorted(traces, key=lambda trace: trace.cells[0, 0]):
         before = max(
             (row for row in rows if row.leads_to(trace)), key=lambda row: row.box.right, default=None
         )
-        if before is None or (are_parted and are_parted(before, trace)):
+        if before is None:
             rows.append(trace)
         else:
             rows[rows.index(before)] = before.joined(trace)

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from offizin import files
-from offizin.detector.description import model_path, read_description
+from offizin.detector.description import model_path, read_description, start_identity
 from offizin.errors import InputError, OffizinError
 from offizin.pipeline.adapt import folder, judging
 from offizin.pipeline.adapt.corrections import Correction, Split, find_corrections, write_split
@@ -16,10 +16,9 @@ from offizin.pipeline.model_parts import model_part
 from offizin.pipeline.page_reader import LayoutReader
 from offizin.progress import progress_bar
 from offizin.recognizer import load_recognizer, storage
+from offizin.runtime.devices import choose_device
 from offizin.tools.lualatex import lualatex_version
 from offizin.training.budget import Budget
-from offizin.training.devices import choose_device
-from offizin.training.model_folder import model_identity
 from offizin.workers import available_cores, run_jobs
 
 log = logging.getLogger(__name__)
@@ -55,7 +54,8 @@ def adapt(
     choose_device(device)
     lualatex_version()
     corrections = find_corrections(Path(corrected))
-    starts = [model_identity(old[DETECTOR]), load_recognizer(old[RECOGNIZER]).identity]
+    began_from = folder.stored_settings(out).get("from") or [None]
+    starts = [start_identity(old[DETECTOR], began_from[0]), load_recognizer(old[RECOGNIZER]).identity]
     record = folder.claim(
         out, {"pages": _digest(corrections), "from": starts, "font": font, "seed": seed}, minutes
     )

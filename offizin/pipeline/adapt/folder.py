@@ -13,12 +13,13 @@ from offizin.errors import InputError
 from offizin.ocr_finetune.export import write_traineddata
 from offizin.recognizer import storage
 from offizin.recognizer.networks import TesseractShape
+from offizin.runtime.model_folder import DESCRIPTION_FILE, WEIGHTS_FILE
 from offizin.storage.text_files import read_json
-from offizin.training.model_folder import DESCRIPTION_FILE, WEIGHTS_FILE
 from offizin.version import VERSION
 
 RECORD, CALIBRATION, TRAINEDDATA, WORK = "adapt.json", "calibration.json", "offizin.traineddata", ".work"
 _VERSION = 1
+_FIX = "Choose another --out, or delete the folder."
 
 
 class Part(BaseModel):
@@ -48,24 +49,32 @@ class Adapted(BaseModel):
 
 def claim(out: Path, settings: Mapping[str, Any], minutes: float) -> Adapted:
     """The record of the run in `out`, or of a new one."""
-    fix = "Choose another --out, or delete the folder."
     if out.exists() and not out.is_dir():
         raise InputError(f"{out}: is a file. Give --out a folder.")
     if not (out / RECORD).exists():
         if any((out / name).exists() for name in ("detector", "recognizer", TRAINEDDATA, CALIBRATION, WORK)):
-            raise InputError(f"{out}: already holds a model. {fix}")
+            raise InputError(f"{out}: already holds a model. {_FIX}")
         (record := Adapted(settings=dict(settings), minutes=minutes)).save(out)
         return record
+    record = _read_record(out)
+    if changed := [key for key in settings if record.settings.get(key) != settings[key]]:
+        raise InputError(f"{out}: holds a run with other settings ({', '.join(changed)}). {_FIX}")
+    return record
+
+
+def stored_settings(out: Path) -> Mapping[str, Any]:
+    return _read_record(out).settings if (out / RECORD).is_file() else {}
+
+
+def _read_record(out: Path) -> Adapted:
     try:
         record = Adapted.model_validate(read_json(out / RECORD))
     except ValidationError:
-        raise InputError(f"{out / RECORD}: is damaged. {fix}") from None
+        raise InputError(f"{out / RECORD}: is damaged. {_FIX}") from None
     if record.version != _VERSION:
         raise InputError(
             f"{out / RECORD}: has format version {record.version}, not {_VERSION}. Update Offizin."
         )
-    if changed := [key for key in settings if record.settings.get(key) != settings[key]]:
-        raise InputError(f"{out}: holds a run with other settings ({', '.join(changed)}). {fix}")
     return record
 
 

@@ -73,7 +73,7 @@ def _generate(run: Run) -> list[Path]:
 
 
 def _train_detector(run: Run, generated: list[Path], minutes: float) -> None:
-    from offizin.detector import train_detector
+    from offizin.pipeline.layout_training import train_detector
 
     if run.split.layout is None:
         raise InputError("fewer than two pages have a checked layout.")

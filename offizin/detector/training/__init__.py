@@ -1,0 +1,1 @@
+"""Training the detector. Nothing that reads imports this."""

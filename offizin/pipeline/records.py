@@ -1,1 +1,0 @@
-from offizin.records import export_records as export_records  # the released path

@@ -1,0 +1,103 @@
+"""A stored model: `model.json` says what it is, `weights.safetensors` holds its numbers. No pickles."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, TypeVar
+
+import safetensors.torch
+import torch
+from pydantic import BaseModel, ValidationError
+from safetensors import SafetensorError
+
+from offizin import files
+from offizin.errors import InputError, MissingDependencyError
+from offizin.version import VERSION
+
+DESCRIPTION_FILE = "model.json"
+WEIGHTS_FILE = "weights.safetensors"
+_ENVELOPE = ("kind", "version", "written_by")
+
+Shape = TypeVar("Shape", bound=BaseModel)
+
+
+def save_model(
+    folder: Path,
+    kind: str,
+    version: int,
+    description: Mapping[str, Any],
+    network: torch.nn.Module,
+    *,
+    half: bool = False,
+) -> None:
+    """`version` is that of the kind's format. `half` stores 16-bit numbers, at half the size."""
+    weights = {}
+    for name, tensor in network.state_dict().items():
+        fits = half and tensor.is_floating_point() and tensor.abs().max() < torch.finfo(torch.half).max
+        weights[name] = (tensor.half() if fits else tensor).cpu().contiguous()
+    files.write_bytes(folder / WEIGHTS_FILE, safetensors.torch.save(weights))
+    content = {"kind": kind, "version": version, "written_by": f"offizin {VERSION}", **description}
+    files.write_text(folder / DESCRIPTION_FILE, json.dumps(content, indent=2, ensure_ascii=False) + "\n")
+
+
+def read_description(folder: Path, kind: str, version: int) -> dict[str, Any]:
+    """The description that `save_model` was given, once its kind is checked. Older versions pass."""
+    path = folder / DESCRIPTION_FILE
+    if not path.is_file():
+        cause = f"holds no {DESCRIPTION_FILE}" if folder.is_dir() else "is not a folder"
+        raise MissingDependencyError(f"{folder}: {cause}. Name the folder of a trained {kind}.")
+    try:
+        content = json.loads(path.read_bytes())
+    except ValueError as error:
+        raise InputError(f"{path}: is not valid JSON ({error}). Copy the model folder again.") from None
+    found = content.get("kind") if isinstance(content, dict) else None
+    if found != kind:
+        what = f"a {found}" if isinstance(found, str) else "no model of Offizin's"
+        raise InputError(f"{path}: describes {what}. Name the folder of a trained {kind}.")
+    if content.get("version") not in range(1, version + 1):
+        raise InputError(
+            f"{path}: has format version {content.get('version')}, and Offizin {VERSION} reads up to version "
+            f"{version}. Update Offizin, or train the model again."
+        )
+    return {key: value for key, value in content.items() if key not in _ENVELOPE}
+
+
+def read_checked(shape: type[Shape], folder: Path, kind: str, version: int) -> Shape:
+    """As `read_description`, checked against this shape."""
+    try:
+        return shape(**read_description(folder, kind, version))
+    except ValidationError as error:
+        fault = error.errors()[0]
+        place = ".".join(map(str, fault["loc"])) or "content"
+        raise InputError(
+            f"{folder / DESCRIPTION_FILE}: {place}: {fault['msg']}. "
+            "Copy the model folder again, or update Offizin."
+        ) from None
+
+
+def read_weights(folder: Path) -> dict[str, torch.Tensor]:
+    path = folder / WEIGHTS_FILE
+    try:
+        return safetensors.torch.load(path.read_bytes())
+    except (OSError, SafetensorError) as error:
+        cause = "is missing" if isinstance(error, FileNotFoundError) else f"cannot be read ({error})"
+        raise InputError(f"{path}: {cause}. Copy the model folder again.") from None
+
+
+def load_weights(folder: Path, network: torch.nn.Module) -> None:
+    try:
+        network.load_state_dict(read_weights(folder))
+    except RuntimeError:
+        raise InputError(
+            f"{folder / WEIGHTS_FILE}: does not fit the network in {DESCRIPTION_FILE}. "
+            "Take both files from the same model."
+        ) from None
+
+
+def model_identity(folder: Path, *companions: Path) -> str:
+    """The folder's name and a digest of the models, for outputs to record what made them."""
+    digest = hashlib.sha256()
+    for part in (folder, *companions):
+        digest.update((part / DESCRIPTION_FILE).read_bytes() + (part / WEIGHTS_FILE).read_bytes())
+    return f"{folder.resolve().name}@{digest.hexdigest()[:12]}"

@@ -1,0 +1,111 @@
+"""A small graph network over a page's lines, after Wang, Fujii and Popat (arXiv:2101.12741)."""
+
+from itertools import pairwise
+from typing import NamedTuple
+
+import torch
+from torch import Tensor, nn
+
+from offizin.structure.features import LINE_FEATURES, PAIR_FEATURES
+from offizin.structure.neighbours import ABOVE, BELOW, LEFT, NONE, RIGHT, SLOTS
+from offizin.structure.order_features import ORDER_FEATURES
+
+_WIDTH, _MESSAGE_WIDTH, _ROUNDS = 80, 32, 6
+_NEAREST = [BELOW, ABOVE, RIGHT, LEFT]
+_IMPOSSIBLE = -1e4
+
+
+class Judgement(NamedTuple):
+    """Logits, a row for each line. Those of pairs have a column for each slot."""
+
+    states: Tensor
+    noise: Tensor
+    classes: Tensor
+    successor: Tensor
+    """With a last column for none of the neighbours."""
+    predecessor: Tensor
+    same_region: Tensor
+    same_line: Tensor
+
+
+def _layers(*widths: int) -> nn.Sequential:
+    layers: list[nn.Module] = []
+    for inputs, outputs in pairwise(widths):
+        layers += [nn.Linear(inputs, outputs), nn.ReLU()]
+    return nn.Sequential(*layers[:-1])
+
+
+class _Messages(nn.Module):
+    """From each line's state, each neighbour's, and how the two lie."""
+
+    def __init__(self, width: int) -> None:
+        super().__init__()
+        self.ends, self.pair = nn.Linear(_WIDTH, 2 * width), nn.Linear(_MESSAGE_WIDTH, width, bias=False)
+
+    def forward(self, states: Tensor, others: Tensor, pairs: Tensor) -> Tensor:
+        own, theirs = self.ends(states).chunk(2, dim=1)
+        theirs = theirs.index_select(0, others.flatten()).unflatten(0, others.shape)
+        return (self.pair(pairs) + theirs + own[:, None]).relu()
+
+
+class _Round(nn.Module):
+    def __init__(self) -> None:
+        super().__init__()
+        self.norm, self.messages = nn.LayerNorm(_WIDTH), _Messages(_MESSAGE_WIDTH)
+        self.to_page = nn.Linear(_WIDTH, _MESSAGE_WIDTH)
+        self.update = _layers(_WIDTH + (len(_NEAREST) + 2) * _MESSAGE_WIDTH, 2 * _WIDTH, _WIDTH)
+
+    def forward(
+        self, states: Tensor, others: Tensor, is_there: Tensor, pairs: Tensor, pages: Tensor
+    ) -> Tensor:
+        normed = self.norm(states)
+        messages = self.messages(normed, others, pairs) * is_there[:, :, None]
+        # The page's mean carries its habits, such as hanging indents, to every line.
+        habits = pages.T @ (pages @ self.to_page(normed).relu() / pages.sum(dim=1, keepdim=True))
+        heard = [normed, messages[:, _NEAREST].flatten(1), messages.mean(dim=1), habits]
+        return states + self.update(torch.cat(heard, dim=1))
+
+
+class StructureNetwork(nn.Module):
+    def __init__(self, classes: int) -> None:
+        super().__init__()
+        self.of_line = _layers(LINE_FEATURES, 2 * _WIDTH, _WIDTH)
+        self.of_pair = _layers(PAIR_FEATURES, 2 * _MESSAGE_WIDTH, _MESSAGE_WIDTH)
+        self.slots = nn.Parameter(0.1 * torch.randn(SLOTS, _MESSAGE_WIDTH))
+        self.rounds = nn.ModuleList(_Round() for _ in range(_ROUNDS))
+        self.norm = nn.LayerNorm(_WIDTH)
+        self.line_head = _layers(_WIDTH, _WIDTH, 4)
+        self.class_head = nn.Linear(_WIDTH, classes)
+        self.link_messages, self.link_head = _Messages(2 * _MESSAGE_WIDTH), nn.Linear(2 * _MESSAGE_WIDTH, 4)
+        self.to_order = nn.Linear(_WIDTH, _MESSAGE_WIDTH)
+        self.order_head = _layers(ORDER_FEATURES + 2 * _MESSAGE_WIDTH, 2 * _WIDTH, _WIDTH, 1)
+
+    def forward(
+        self, lines: Tensor, neighbours: Tensor, pairs: Tensor, votes: Tensor, pages: Tensor | None = None
+    ) -> Judgement:
+        """`pages` is pages x lines, with a 1 where the line is on the page. By default all are on one."""
+        pages = lines.new_ones(1, len(lines)) if pages is None else pages
+        is_there, others = neighbours != NONE, neighbours.clamp(min=0)
+        states, pairs = self.of_line(lines), self.of_pair(pairs) + self.slots
+        for one_round in self.rounds:
+            states = one_round(states, others, is_there, pairs, pages)
+        states = self.norm(states)
+        noise, trust, no_successor, no_predecessor = self.line_head(states).unbind(dim=1)
+        links = self.link_head(self.link_messages(states, others, pairs))
+        after, before, same_region, same_line = links.masked_fill(~is_there[:, :, None], _IMPOSSIBLE).unbind(
+            2
+        )
+        return Judgement(
+            states,
+            noise,
+            self.class_head(states) + nn.functional.softplus(trust)[:, None] * (votes + 0.05).log(),
+            torch.column_stack([after, no_successor]),
+            torch.column_stack([before, no_predecessor]),
+            same_region,
+            same_line,
+        )
+
+    def precedence(self, states: Tensor, upper: Tensor, lower: Tensor, between: Tensor) -> Tensor:
+        """For each pair of lines, the logit that the upper one is read first."""
+        ends = self.to_order(states)
+        return self.order_head(torch.cat([between, ends[upper], ends[lower]], dim=1))[:, 0]

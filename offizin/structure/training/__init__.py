@@ -1,0 +1,1 @@
+"""Training the structure model. Nothing that reads imports this."""
