@@ -31,7 +31,8 @@ from offizin.errors import OffizinError
 from offizin.pipeline.reading import read
 from offizin.progress import hidden_bars
 from offizin.review.edits import Edit
-from offizin.review.folder import HISTORY, Folder
+from offizin.review.folder import Folder
+from offizin.review.history import HISTORY
 from offizin.volume.export import export_volume
 
 Action = Callable[[Path], object]

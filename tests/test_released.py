@@ -61,3 +61,9 @@ def test_every_released_function_and_argument_exists():
 def test_a_moved_module_is_found_by_its_old_path():
     for old, new in MOVED.items():
         assert import_module(f"offizin.{old}") is import_module(f"offizin.{new}")
+
+
+def test_short_help_works_everywhere_and_gives_flags_no_type(cli):
+    for command in ([], ["adapt"], ["gen", "style", "list"]):
+        result = cli(*command, "-h")
+        assert (result.exit_code, "Usage" in result.stdout, "<bool>" in result.stdout) == (0, True, False)

@@ -23,6 +23,7 @@ from offizin.formats.volume_file import listed_pages
 from offizin.pipeline.adapt.folder import claim
 from offizin.pipeline.earlier_work import is_machine_output
 from offizin.recognizer import load_recognizer
+from offizin.review.address import read_address
 from offizin.runtime.model_folder import model_identity
 from offizin.scans.images import load_image
 from offizin.structure.model import load_structure
@@ -72,6 +73,10 @@ def test_a_read_page_opens_as_page_and_json_and_counts_as_uncorrected(tmp_path):
 def test_review_marks_open():
     checked = checked_parts(STORED / "reviewed-1.xml")
     assert (len(checked.line_ids), checked.layout) == (1, True)
+
+
+def test_the_address_of_review_opens():
+    assert read_address(STORED / "review-address-1.json")[:2] == (8000, "a-token-of-no-server")
 
 
 def test_the_generators_record_and_split_open(tmp_path):

@@ -26,6 +26,7 @@ from offizin.cli import (
     review,
     search,
 )
+from offizin.cli.help_text import with_plain_help
 from offizin.errors import MissingDependencyError, OffizinError
 from offizin.version import VERSION
 
@@ -89,11 +90,11 @@ def _run(program: Callable[[], object]) -> None:
 
 
 def main() -> None:
-    _run(app)
+    _run(with_plain_help(app))
 
 
 def gen_main() -> None:
-    _run(generate.app)
+    _run(with_plain_help(generate.app))
 
 
 def ocrd_main() -> None:

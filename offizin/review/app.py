@@ -1,35 +1,67 @@
 """The routes."""
 
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
 from dataclasses import asdict
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
-from fastapi import FastAPI, HTTPException, Query, Request, Response
+from fastapi import Body, FastAPI, HTTPException, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import FileResponse
 from fastapi.staticfiles import StaticFiles
+from pydantic import BaseModel, Field
 
 from offizin.errors import InputError, OffizinError
-from offizin.fonts import list_signs, load_font
-from offizin.review.edits import Edit
+from offizin.fonts import load_font
+from offizin.page import Image, Line
+from offizin.page.turns import turned_image
+from offizin.review.adapt_loop import AdaptLoop
+from offizin.review.changes import Changes
+from offizin.review.concordance import Concordance
+from offizin.review.edits import Edit, LineEdit, editable_line
 from offizin.review.folder import ChangedMeanwhileError, Folder, NoSuchPageError
 from offizin.review.guard import Guard, refusal
-from offizin.review.prediction import Predictor
+from offizin.review.palette import palette
+from offizin.review.pictures import Pictures
+from offizin.review.rereading import new_reading
 
 _STATIC = Path(__file__).parent / "static"
 _LARGEST_IMAGE = 256 * 2**20
 _STATUS: dict[type, int] = {NoSuchPageError: 404, ChangedMeanwhileError: 409, InputError: 400}
-_LETTERS = {
-    **{"ſ": "long s", "⸗": "double hyphen", "ꝛ": "round r", "\u0364": "small e above", "—": "dash"},
-    **{"„": "opening quotes", "“": "closing quotes", "½": "half", "¼": "quarter", "¾": "three quarters"},
-}
+
+
+class Replacement(BaseModel):
+    version: str
+    action: Literal["turn", "read", "restore"]
+    kept: str | None = None
+    """The version to restore, as an earlier replacement named it. None is the machine's reading."""
+
+
+class Lines(BaseModel):
+    width: int = Field(gt=0, le=50_000)
+    height: int = Field(gt=0, le=50_000)
+    turn: int = 0
+    lines: list[LineEdit] = Field(max_length=200)
+    """In the coordinates of the scan after its quarter turns."""
+
+    def plain(self) -> list[Line]:
+        if any(len(line.polygon) < 3 for line in self.lines):
+            raise InputError("A line without an outline cannot be read. Draw it anew.")
+        return [Line(line.polygon, line.text, line.baseline or (), id=line.id) for line in self.lines]
 
 
 def create_app(folder: Folder, token: str, model: Path | str | None = None) -> FastAPI:
-    app = FastAPI(title="Offizin review", openapi_url=None)
+    loop, pictures = AdaptLoop(folder, model), Pictures(folder)
+
+    @asynccontextmanager
+    async def lifespan(_: FastAPI) -> AsyncIterator[None]:
+        yield
+        loop.stop()
+
+    app = FastAPI(title="Offizin review", openapi_url=None, lifespan=lifespan)
     app.middleware("http")(Guard(token))
-    predictor = Predictor(model)
 
     @app.exception_handler(OffizinError)
     def explain(_: Request, error: OffizinError) -> Response:
@@ -40,10 +72,14 @@ def create_app(folder: Folder, token: str, model: Path | str | None = None) -> F
         fault = error.errors()[0]
         return refusal(422, f"{'.'.join(map(str, fault['loc']))}: {fault['msg']}.")
 
-    @app.get("/api/pages")
-    def pages() -> list[dict[str, Any]]:
-        return [asdict(summary) for summary in folder.summaries()]
+    _add_page_routes(app, folder, pictures, loop)
+    _add_volume_routes(app, folder, pictures)
+    _add_model_routes(app, pictures, loop)
+    app.mount("/", StaticFiles(directory=_STATIC, html=True))
+    return app
 
+
+def _add_page_routes(app: FastAPI, folder: Folder, pictures: Pictures, loop: AdaptLoop) -> None:
     @app.get("/api/page")
     def page(name: str) -> dict[str, Any]:
         return folder.open(name)
@@ -52,20 +88,80 @@ def create_app(folder: Folder, token: str, model: Path | str | None = None) -> F
     def save(name: str, edit: Edit) -> dict[str, str]:
         return {"version": folder.save(name, edit)}
 
+    @app.patch("/api/page")
+    def change(name: str, changes: Changes) -> dict[str, Any]:
+        return folder.change(name, changes)
+
+    @app.post("/api/page")
+    def replace(name: str, wish: Replacement) -> dict[str, str]:
+        document = folder.document(name)[0]
+        if wish.action == "turn":
+            document.turn(90)
+            content = document.content()
+        elif wish.action == "read":
+            content = new_reading(folder, loop.predictor, name, document.page())
+        else:
+            content = folder.earlier(name, wish.kept)
+        return {"kept": folder.replace(name, wish.version, content)}
+
+    @app.get("/api/version")
+    def version(name: str) -> dict[str, str]:
+        return {"version": folder.version(name)}
+
     @app.get("/api/scan")
-    def scan(name: str) -> Response:
-        # Every line shows a part of the same picture, which must be fetched only once.
-        return Response(
-            folder.scan(name), media_type="image/jpeg", headers={"Cache-Control": "private, max-age=60"}
-        )
+    def scan(name: str, turn: int = 0) -> Response:
+        return Response(pictures.scan(name, turn), media_type="image/jpeg")
+
+
+def _add_volume_routes(app: FastAPI, folder: Folder, pictures: Pictures) -> None:
+    concordance = Concordance(folder)
+
+    @app.get("/api/volume")
+    def volume() -> dict[str, str]:
+        return {"identity": folder.identity}
+
+    @app.get("/api/pages")
+    def pages() -> list[dict[str, Any]]:
+        ranked = sorted(enumerate(folder.summaries()), key=lambda pair: pair[1].rank)
+        return [asdict(summary) | {"place": place} for place, summary in ranked]
+
+    @app.get("/api/hits")
+    def hits(
+        text: Annotated[str, Query(min_length=1)], whole: bool = False, doubtful: bool = False, skip: int = 0
+    ) -> dict[str, Any]:
+        return concordance.find(text, whole, doubtful, skip)
+
+    @app.get("/api/doubts")
+    def doubts() -> dict[str, list[tuple[str, int]]]:
+        return concordance.doubts()
+
+    @app.get("/api/picture")
+    def picture(name: str, line: str, start: int = 0, end: int = 0) -> Response:
+        place = concordance.locate(name, line, (start, end) if end else None)
+        return Response(pictures.part(name, *place), media_type="image/jpeg")
+
+
+def _add_model_routes(app: FastAPI, pictures: Pictures, loop: AdaptLoop) -> None:
+    def upright_scan(name: str, given: Lines) -> Image:
+        return turned_image(pictures.pixels(name, given.width, given.height), given.turn)
 
     @app.get("/api/palette")
-    def palette() -> list[tuple[str, str]]:
-        return [*_LETTERS.items(), *list_signs()]
+    def characters() -> list[tuple[str, str]]:
+        return palette(loop.predictor.alphabet)
 
     @app.get("/api/signs.ttf")
     def signs() -> Response:
         return FileResponse(load_font("order-signs").path, media_type="font/ttf")
+
+    @app.post("/api/lines")
+    def read_lines(name: str, given: Lines) -> list[dict[str, Any]]:
+        lines = given.plain()
+        loop.predictor.read_lines(upright_scan(name, given), lines)
+        return [editable_line(line) for line in lines]
+
+    @app.post("/api/letters")
+    def doubtful_letters(name: str, given: Lines) -> list[list[int]]:
+        return loop.predictor.doubtful_letters(upright_scan(name, given), given.plain())
 
     @app.post("/api/predict")
     async def predict(request: Request, name: Annotated[str, Query(alias="format")] = "json") -> Response:
@@ -74,8 +170,24 @@ def create_app(folder: Folder, token: str, model: Path | str | None = None) -> F
             content += chunk
             if len(content) > _LARGEST_IMAGE:
                 raise HTTPException(413, f"The image has more than {_LARGEST_IMAGE >> 20} MB. Post a JPEG.")
-        answer, media_type = await run_in_threadpool(predictor.predict, bytes(content), name)
+        answer, media_type = await run_in_threadpool(loop.predictor.predict, bytes(content), name)
         return Response(answer, media_type=media_type)
 
-    app.mount("/", StaticFiles(directory=_STATIC, html=True))
-    return app
+    @app.get("/api/adapt")
+    def adapting() -> dict[str, Any]:
+        return loop.status()
+
+    @app.post("/api/adapt")
+    def adapt(minutes: Annotated[float, Body(embed=True, gt=0, le=10_000)]) -> dict[str, Any]:
+        loop.adapt(minutes)
+        return loop.status()
+
+    @app.delete("/api/adapt")
+    def stop() -> dict[str, Any]:
+        loop.stop()
+        return loop.status()
+
+    @app.post("/api/adapt/read")
+    def read_again() -> dict[str, Any]:
+        loop.read_again()
+        return loop.status()

@@ -6,16 +6,21 @@ from datetime import UTC, datetime
 
 from lxml import etree
 
+from offizin import files
 from offizin.errors import InputError
 from offizin.formats.coordinates import line_outline, region_outline
 from offizin.formats.page_xml import elements
 from offizin.formats.page_xml.checked import mark_line, mark_page, marks_in
+from offizin.formats.page_xml.custom import set_tag
 from offizin.formats.page_xml.reader import page_in
-from offizin.page import Kind, Page
+from offizin.page import Kind, Page, Word
 from offizin.review.edits import Edit, LineEdit, RegionEdit
 from offizin.storage.notes import Notes
 from offizin.storage.stored_files import StoredFile
-from offizin.storage.xml_files import Element, clean_line, parse_xml
+from offizin.storage.xml_files import Element, clean_line, parse_xml, without_forbidden
+from offizin.volume.signatures import CONTENT_DIGEST
+
+_FIRST_SCHEMA_WITH_TURNS = "2019"
 
 
 class Document:
@@ -24,9 +29,29 @@ class Document:
         self._root = parse_xml(file, Notes(), keep_comments=True)
         self._by_id = elements.with_unique_ids(self._root)
         self.checked = marks_in(self._root, file)
+        self._page: Page | None = None
 
     def page(self) -> Page:
-        return page_in(self._root, self._file, Notes())
+        self._page = self._page or page_in(self._root, self._file, Notes())
+        return self._page
+
+    @property
+    def reading(self) -> str:
+        """Stays through all corrections. Another reading of the scan gives the same ids to other lines."""
+        created = self._root.findtext("{*}Metadata/{*}Created")
+        return files.digest(
+            ascii((self._file.path, created, self.page().metadata.get(CONTENT_DIGEST))).encode()
+        )
+
+    def turn(self, degrees: int) -> None:
+        if (etree.QName(self._root).namespace or "").rpartition("/")[2] < _FIRST_SCHEMA_WITH_TURNS:
+            raise InputError(
+                f"{self._file}: PAGE before 2019 cannot state a turn. Renew it with `offizin convert`."
+            )
+        turned = ((self.page().orientation or 0) + degrees) % 360
+        page = self._root.find("{*}Page")
+        page.set("orientation", f"{turned - 360 * (turned > 180):g}")
+        self._mark(page, bool(self.checked and self.checked.layout))
 
     def content(self) -> bytes:
         return bytes(etree.tostring(self._root.getroottree(), xml_declaration=True, encoding="UTF-8")) + b"\n"
@@ -49,7 +74,11 @@ class Document:
         order = [region.id for region in edit.regions if region.label.kind is not Kind.NOISE]
         if order != [name for name, region in self._regions.items() if not region.is_noise]:
             elements.set_reading_order(page, [self._by_id[name] for name in order])
-        mark_page(page, edit.layout_checked)
+        self._mark(page, edit.layout_checked)
+
+    def _mark(self, page: Element, layout_checked: bool) -> None:
+        self._page = None
+        mark_page(page, layout_checked)
         if (stamp := self._root.find("{*}Metadata/{*}LastChange")) is not None:
             stamp.text = datetime.now(UTC).isoformat(timespec="seconds")
 
@@ -80,6 +109,12 @@ class Document:
             elements.set_outline(element, region.polygon)
         if old is None or old.label != region.label:
             elements.set_label(element, region.label)
+        if "cell" in region.model_fields_set and region.place != (old and old.cell):
+            elements.set_cell(element, region.place)
+        if old is None and region.article:
+            set_tag(element, "article", {"id": without_forbidden(region.article)})
+        if old is None and region.unsegmented_text:
+            elements.set_text(elements.line_holder(element), region.unsegmented_text)
 
     def _place_lines(self, region: RegionEdit) -> None:
         old = self._regions.get(region.id)
@@ -95,9 +130,20 @@ class Document:
 
     def _change_line(self, line: LineEdit) -> None:
         old, element = self._lines.get(line.id), self._by_id[line.id]
-        if old is None or line_outline(old) != line.polygon:
+        has_moved = old is None or line_outline(old) != line.polygon
+        if has_moved:
             elements.set_outline(element, line.polygon)
-        if (text := clean_line(line.text)) != (old.text if old else ""):
+        if line.baseline is not None and line.baseline != (old.baseline if old else ()):
+            elements.set_baseline(element, line.baseline)
+        text = clean_line(line.text)
+        is_retyped = text != (old.text if old else "")
+        words = [Word(word.polygon, word.text, word.confidence) for word in line.words]
+        is_read = words and [word.text for word in words] == text.split()
+        had = [word.polygon for word in old.words] if old else []
+        if is_read and (is_retyped or [word.polygon for word in words] != had):
+            elements.set_words(element, words)
+            elements.set_text(element, text, line.confidence)
+        elif is_retyped:
             elements.set_line_text(element, text)
         mark_line(element, line.checked)
 
@@ -106,5 +152,7 @@ class Document:
         old = self._regions.get(region.id)
         texts: Sequence[str] = [clean_line(line.text) for line in region.lines]
         is_retyped = old and texts and old.label.kind is not region.label.kind
+        if not any(texts) and region.unsegmented_text and not (old and any(n.text for n in old.lines)):
+            return
         if is_retyped or texts != ([line.text for line in old.lines] if old else []):
             elements.set_text(elements.line_holder(self._by_id[region.id]), "\n".join(filter(None, texts)))

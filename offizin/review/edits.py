@@ -7,13 +7,17 @@ from pydantic import BaseModel, Field
 from offizin.formats.classes import PAGE_TYPES, class_named
 from offizin.formats.coordinates import line_outline, region_outline
 from offizin.formats.page_xml.checked import Checked
-from offizin.page import Kind, Line, Page, Region, RegionClass
+from offizin.page import Cell, Kind, Line, Page, Region, RegionClass, Word
+from offizin.page.turns import quarter_turns
+from offizin.storage.limits import MAX_TABLE_SIDE
 
 _DOUBTFUL = 0.8
 _USUAL_CLASSES = (*PAGE_TYPES[Kind.TEXT], "table", "image", "graphic", "separator", "noise")
 
 Coordinate = Annotated[float, Field(ge=-1e6, le=1e6)]
 Outline = tuple[tuple[Coordinate, Coordinate], ...]
+_Index = Annotated[int, Field(ge=0, lt=MAX_TABLE_SIDE)]
+_Span = Annotated[int, Field(ge=1, le=MAX_TABLE_SIDE)]
 
 
 class _PartEdit(BaseModel):
@@ -21,14 +25,36 @@ class _PartEdit(BaseModel):
     polygon: Outline
 
 
+class WordEdit(BaseModel):
+    polygon: Outline
+    text: str
+    confidence: float | None = None
+
+
 class LineEdit(_PartEdit):
     text: str = Field(max_length=10_000)
     checked: bool = False
+    baseline: Outline | None = None
+    words: list[WordEdit] = []
+    confidence: float | None = None
+    """Of the machine's reading. With `words`, it counts only as long as these spell the text."""
 
 
-class RegionEdit(_PartEdit):
+class RegionFields(_PartEdit):
     parent: str | None = None
     label: RegionClass
+    cell: tuple[_Index, _Index, _Span, _Span] | None = None
+    """Row, column and their spans. If it is not given, the file's stays."""
+    article: str | None = None
+    unsegmented_text: str = ""
+    """These two are taken only for a region that the file lacks."""
+
+    @property
+    def place(self) -> Cell | None:
+        return Cell(*self.cell) if self.cell else None
+
+
+class RegionEdit(RegionFields):
     lines: list[LineEdit] = []
 
 
@@ -49,6 +75,7 @@ def editable(page: Page, checked: Checked | None) -> dict[str, Any]:
     return {
         "width": page.width,
         "height": page.height,
+        "turn": quarter_turns(page),
         "layout_checked": bool(checked and checked.layout),
         "classes": list({label.name: label for label in reversed(labels)}.values()),
         "regions": [_region(region, parent_of.get(region.id), done) for region in page.all_regions()],
@@ -61,16 +88,25 @@ def _region(region: Region, parent: str | None, done: frozenset[str]) -> dict[st
         "parent": parent,
         "label": region.label,
         "polygon": region_outline(region),
-        "lines": [_line(line, line.id in done) for line in region.lines],
+        "cell": region.cell,
+        "article": region.article,
+        "unsegmented_text": region.unsegmented_text,
+        "lines": [editable_line(line, line.id in done) for line in region.lines],
     }
 
 
-def _line(line: Line, is_checked: bool) -> dict[str, Any]:
-    doubtful = [word for word in line.words if word.confidence is not None and word.confidence < _DOUBTFUL]
+def editable_line(line: Line, is_checked: bool = False) -> dict[str, Any]:
     return {
         "id": line.id,
         "polygon": line_outline(line),
+        "baseline": line.baseline,
         "text": line.text,
         "checked": is_checked,
-        "doubtful": [{"text": word.text, "box": word.box} for word in doubtful],
+        "confidence": line.confidence,
+        "words": [{"polygon": w.polygon, "text": w.text, "confidence": w.confidence} for w in line.words],
+        "doubtful": [{"text": word.text, "box": word.box} for word in line.words if is_doubtful(word)],
     }
+
+
+def is_doubtful(word: Word) -> bool:
+    return word.confidence is not None and word.confidence < _DOUBTFUL

@@ -1,19 +1,18 @@
-"""The folder under review: its pages and scans, and saving without losing anything."""
+"""The folder under review: its pages, and saving without losing anything."""
 
 import logging
-from collections.abc import Sequence
-from datetime import UTC, datetime
+import os
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from threading import Lock
 from typing import Any
 
-import cv2
 import numpy as np
 
 from offizin import files
 from offizin.errors import InputError, OffizinError
 from offizin.evaluation.quality.calibration import load_calibration
-from offizin.formats.coordinates import file_name
 from offizin.formats.outputs import (
     PICTURE_FORMATS,
     copies_beside,
@@ -23,21 +22,21 @@ from offizin.formats.outputs import (
 )
 from offizin.formats.volume_file import VOLUME_FILE, ListedPage, read_volume_file
 from offizin.page import Page
+from offizin.review.changes import Changes, TangleError, merge
 from offizin.review.document import Document
 from offizin.review.edits import Edit, editable
+from offizin.review.history import HISTORY, History
+from offizin.review.page_scans import PageScans
 from offizin.review.summaries import Summary, summarize
-from offizin.scans.images import encode_image, is_image_name, load_image, save_image
+from offizin.scans.images import is_image_name
 from offizin.scans.inputs import Scan
 from offizin.storage.notes import first_few
 from offizin.storage.stored_files import StoredFile, iter_files
 from offizin.storage.xml_files import root_name
-from offizin.volume.scan_finder import ScanFinder
 from offizin.volume.signatures import is_edited
 
 log = logging.getLogger(__name__)
 
-HISTORY = ".history"
-_LONGEST_SIDE_SHOWN = 6000
 _VERSIONS_REMEMBERED = 32
 
 
@@ -57,54 +56,68 @@ class Folder:
     ) -> None:
         if not root.is_dir():
             raise InputError(f"{root}: is not a folder. Give the folder that `offizin read` wrote.")
-        self._root = root.resolve()
+        self.root = root.resolve()
+        self.identity = files.digest(os.fsencode(self.root))
         self._fit = load_calibration(calibration).fit() if calibration else None
-        self._scans = ScanFinder(self._root, images)
+        self._scans = PageScans(self.root, images)
+        self._history = History(self.root)
         self._listed: dict[Path, ListedPage] = {}
-        self._summaries: dict[tuple[str, int], Summary] = {}
+        self._summaries: dict[tuple[str, str], Summary] = {}
         self._opened: dict[str, bytes] = {}
-        self._writing = Lock()
+        self._one_writer = Lock()
         self._pages = self._list()
         if not self._pages:
             log.warning("%s: holds no PAGE files yet. `offizin read` writes them.", root)
         elif not (images or self._listed) and not any(
-            is_image_name(file.path) for file in iter_files(self._root)
+            is_image_name(file.path) for file in iter_files(self.root)
         ):
             log.warning("%s: holds no scans. Name them with --images, as you named them to `read`.", root)
 
-    def summaries(self) -> list[Summary]:
+    def names(self) -> list[str]:
+        """In the volume's order."""
         self._pages = self._list()
-        keys = {(name, path.stat().st_mtime_ns): path for name, path in self._pages.items()}
+        return list(self._pages)
+
+    def summaries(self) -> list[Summary]:
+        """In the volume's order."""
+        self._pages = pages = self._list()
+        keys = {(name, files.file_stamp(path)): path for name, path in pages.items()}
         self._summaries = {
             key: self._summaries.get(key) or summarize(key[0], StoredFile(path), self._fit)
             for key, path in keys.items()
         }
-        return sorted(self._summaries.values(), key=lambda summary: summary.rank)
+        return list(self._summaries.values())
+
+    def document(self, name: str) -> tuple[Document, bytes]:
+        path = self.path(name)
+        content = path.read_bytes()
+        return Document(StoredFile(path, content=content)), content
+
+    def version(self, name: str) -> str:
+        return files.digest(self.path(name).read_bytes())
 
     def open(self, name: str) -> dict[str, Any]:
-        path = self._path(name)
-        content = path.read_bytes()
-        document = Document(StoredFile(path, content=content))
-        page, text = document.page(), path.with_suffix(".txt")
+        document, content = self.document(name)
+        page, text = document.page(), self.path(name).with_suffix(".txt")
         notices = [f"Doubted: {'; '.join(page.doubts)}."] if page.doubts and not document.checked else []
         if self._is_inside(text) and is_edited(text, page):
             notices.append(f"{text.name} has edits that this page lacks. Saving moves them to {HISTORY}.")
         return {
             "version": self._remember(content),
+            "reading": document.reading,
             "notice": " ".join(notices),
             **editable(page, document.checked),
         }
 
     def save(self, name: str, edit: Edit) -> str:
         """Returns the new version."""
-        with self._writing:
-            path = self._path(name)
+        with self._writing(name) as path:
             current = path.read_bytes()
             is_current = files.digest(current) == edit.version
             base = current if is_current else self._opened.get(edit.version)
-            if base is None:
+            if base is None and not edit.overwrite:
                 raise self._conflict(path, edit.model_dump_json(indent=1).encode(), ".json")
-            document = Document(StoredFile(path, content=base))
+            document = Document(StoredFile(path, content=base or current))
             document.apply(edit)
             content = document.content()
             if not is_current and not edit.overwrite:
@@ -112,12 +125,75 @@ class Folder:
             self._store(path, current, content, document.page())
             return self._remember(content)
 
-    def _store(self, path: Path, current: bytes, content: bytes, page: Page) -> None:
-        text = path.with_suffix(".txt")
+    def change(self, name: str, changes: Changes) -> dict[str, Any]:
+        """Merge changes into the page as it now stands. Where two clash, the loser goes to the history."""
+        with self._writing(name) as path:
+            document, current = self.document(name)
+            is_current, sent = files.digest(current) == changes.version, changes.model_dump_json().encode()
+            if document.reading != changes.reading:
+                raise self._conflict(path, sent, ".json")
+            before = Edit(version="", **editable(document.page(), document.checked))
+            try:
+                edit, clashes = merge(before, changes, changes.overwrite or is_current)
+            except TangleError:
+                raise self._conflict(path, sent, ".json") from None
+            clashes, content, kept = [] if is_current else clashes, current, None
+            if clashes and not changes.overwrite:
+                kept = self._history.keep(path, sent, ".refused.json")
+            if edit != before:
+                document.apply(edit)
+                content = document.content()
+                previous = self._store(path, current, content, document.page(), is_step=not clashes)
+                kept = kept or previous
+            return {
+                "version": self._remember(content),
+                "was_current": is_current,
+                "clashes": clashes,
+                "kept": str(kept.relative_to(self.root)) if kept and clashes else None,
+            }
+
+    def replace(self, name: str, version: str, content: bytes) -> str:
+        """Put another PAGE file in the place of this version. Returns the old one's name in the history."""
+        with self._writing(name) as path:
+            current = path.read_bytes()
+            if files.digest(current) != version:
+                raise ChangedMeanwhileError(
+                    f"{path.name} has changed meanwhile, and is left as it is. Try again."
+                )
+            page = Document(StoredFile(path, content=content)).page()
+            kept = self._store(path, current, content, page)
+            return kept.name if kept else ""
+
+    def earlier(self, name: str, kept: str | None) -> bytes:
+        """The version of this name in the history or, without a name, the last that review had not marked."""
+        return self._history.version(self.path(name), kept)
+
+    def scan(self, name: str) -> Scan:
+        path = self.path(name)
+        if (scan := self._scans.find(path, self._listed.get(path))) is None:
+            raise NoSuchPageError(f"{name}: its scan is not in the folder. Start review with --images SCANS.")
+        return scan
+
+    def own_scan(self, name: str) -> Path:
+        """A scan from elsewhere is first copied beside its page, where `adapt` will look for it."""
+        return self._scans.beside(self.path(name), self.scan(name))
+
+    @contextmanager
+    def _writing(self, name: str) -> Iterator[Path]:
+        path = self.path(name)
+        with self._one_writer, files.locked(path.parent):
+            yield path
+
+    def _store(
+        self, path: Path, current: bytes, content: bytes, page: Page, is_step: bool = False
+    ) -> Path | None:
+        """Returns where the previous version is kept. Of a run of steps, only some are."""
+        text, kept = path.with_suffix(".txt"), None
         has_text = text.is_file() and self._is_inside(text)
-        self._keep(path, current, ".xml")
-        if has_text:
-            self._keep(path, text.read_bytes(), ".txt")
+        if not (is_step and self._history.is_covered(path, current)):
+            kept = self._history.keep(path, current, ".xml")
+        if has_text and (kept or not self._history.is_covered(text, text.read_bytes())):
+            self._history.keep(text, text.read_bytes(), ".txt")
         files.remove_partial_files(path.parent / HISTORY)
         copies = [
             name for name in copies_beside(path) if self._is_inside(output_path(path.parent, path.stem, name))
@@ -125,17 +201,21 @@ class Folder:
         for name in ("page", "text", *copies):
             files.remove_partial_files(path.parent, of=output_path(path.parent, path.stem, name))
         files.write_bytes(path, content)
+        if is_step:
+            self._history.note_step(path, content)
         try:
             if has_text:
                 write_page_text(page, text)
+                self._history.note_step(text, text.read_bytes())
             self._renew(path, page, copies)
         except OffizinError as error:
             raise OffizinError(f"{path.name} is saved, but its other formats are not: {error}") from error
+        return kept
 
     def _renew(self, path: Path, page: Page, copies: list[str]) -> None:
         """What `read --format` wrote must not go on showing the old reading."""
         pictures = [name for name in copies if name in PICTURE_FORMATS]
-        scan = self._scan_of(path) if pictures else None
+        scan = self._scans.find(path, self._listed.get(path)) if pictures else None
         if pictures and scan is None:
             log.warning("%s: without its scan, these keep the old reading: %s", path, ", ".join(pictures))
         if possible := [name for name in copies if scan or name not in pictures]:
@@ -144,66 +224,29 @@ class Folder:
         if "pdf" in copies and (bound := sorted(path.parent.glob("*.searchable.pdf"))):
             log.warning("%s: may hold the old reading. Use `offizin export --to pdf`.", first_few(bound))
 
-    def scan(self, name: str) -> bytes:
-        """A scan from elsewhere is first copied beside its page, where `adapt` will look for it."""
-        path = self._path(name)
-        source = self._scan_of(path)
-        if source is None:
-            raise NoSuchPageError(f"{name}: its scan is not in the folder. Start review with --images SCANS.")
-        own = source.source
-        if source.number or source.file.content is not None or source.file != self._own_scan(path):
-            own = path.with_name(path.stem + Path(source.image_name).suffix)
-            if source.number:
-                save_image(own, source.load(), dpi=source.dpi)
-            else:
-                files.write_bytes(own, source.file.read(2**32))
-        image = load_image(own)
-        if (factor := _LONGEST_SIDE_SHOWN / max(image.shape)) < 1:
-            image = cv2.resize(image, None, fx=factor, fy=factor, interpolation=cv2.INTER_AREA)
-        return encode_image(image, ".jpg", 85)
-
     def _list(self) -> dict[str, Path]:
-        found = list(iter_files(self._root))
+        found = list(iter_files(self.root))
         lists = [file for file in found if file.path.name == VOLUME_FILE]
         self._listed = {
             file.path.with_name(f"{page.name}.xml"): page for file in lists for page in read_volume_file(file)
         }
         places = {path: place for place, path in enumerate(self._listed)}
         return {
-            file.path.relative_to(self._root).with_suffix("").as_posix(): file.path
+            file.path.relative_to(self.root).with_suffix("").as_posix(): file.path
             for file in sorted(found, key=lambda file: places.get(file.path, len(places)))
             if file.path.suffix.lower() == ".xml"
             and self._is_inside(file.path)
             and root_name(file) in ("pcgts", None)  # a damaged file is listed, with its fault
         }
 
-    def _path(self, name: str) -> Path:
+    def path(self, name: str) -> Path:
         path = self._pages.get(name)
         if path is None or not path.is_file() or not self._is_inside(path):
             raise NoSuchPageError(f"There is no page {name!r}. Reload the list.")
         return path
 
     def _is_inside(self, path: Path) -> bool:
-        return path.resolve().is_relative_to(self._root)
-
-    def _scan_of(self, page: Path) -> Scan | None:
-        own = self._own_scan(page)
-        if own and own.path.stem == page.stem:
-            return Scan(page.stem, own)
-        listed = self._listed.get(page)
-        # The name that a listed page states may be that of another volume's scan.
-        by_name = Scan(page.stem, own) if own and (listed is None or listed.scan == own.path) else None
-        return by_name or self._scans.elsewhere(page, page.stem, listed)
-
-    def _own_scan(self, page: Path) -> StoredFile | None:
-        """Beside the page or, as Transkribus exports it, one folder up."""
-        folders = [folder for folder in (page.parent, page.parent.parent) if self._is_inside(folder)]
-        scans = [path for folder in folders for path in sorted(folder.iterdir()) if is_image_name(path)]
-        named = [path for path in scans if path.stem == page.stem]
-        if scans and not named:
-            stated = file_name(Document(StoredFile(page)).page().image_name)
-            named = [path for path in scans if path.name == stated]
-        return next(map(StoredFile, filter(self._is_inside, named)), None)
+        return path.resolve().is_relative_to(self.root)
 
     def _remember(self, content: bytes) -> str:
         """An edit that is refused can then still be written as a whole PAGE file."""
@@ -211,15 +254,8 @@ class Folder:
         self._opened = dict([*self._opened.items(), (version, content)][-_VERSIONS_REMEMBERED:])
         return version
 
-    def _keep(self, page: Path, content: bytes, ending: str) -> Path:
-        path = page.parent / HISTORY / f"{page.stem}.{datetime.now(UTC):%Y%m%dT%H%M%S.%f}{ending}"
-        if not self._is_inside(path):
-            raise InputError(f"{path.parent}: leads out of the folder. Remove the link.")
-        files.write_bytes(path, content)
-        return path
-
     def _conflict(self, page: Path, edit: bytes, suffix: str) -> ChangedMeanwhileError:
-        kept = self._keep(page, edit, f".refused{suffix}").relative_to(self._root)
+        kept = self._history.keep(page, edit, f".refused{suffix}").relative_to(self.root)
         return ChangedMeanwhileError(
             f"{page.name} has changed since you opened it, and was not saved. Your edit is kept in {kept}."
         )

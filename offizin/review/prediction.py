@@ -1,16 +1,26 @@
-"""Reading a posted image, for other annotation tools."""
+"""The models behind the page: they read posted images, whole pages and single lines."""
 
+import json
+from collections.abc import Sequence
+from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from threading import Lock
+from typing import TYPE_CHECKING
 
 from offizin.errors import InputError
 from offizin.formats.outputs import output_path, write_outputs
+from offizin.page import Image, Line, Page
+from offizin.page.turns import turned_image, turned_page
 from offizin.pipeline.model_parts import model_part
 from offizin.pipeline.page_reader import LayoutReader
 from offizin.scans.images import load_image
 
+if TYPE_CHECKING:
+    from offizin.recognizer import Recognizer
+
+_SHIPPED_RECOGNIZER = Path(__file__).parents[1] / "models" / "recognizer"
 _MEDIA_TYPES = {
     "json": "application/json",
     "page": "application/xml",
@@ -23,7 +33,48 @@ _MEDIA_TYPES = {
 class Predictor:
     def __init__(self, model: Path | str | None) -> None:
         self._parts = [model_part(None, model, part) for part in ("detector", "recognizer")]
-        self._one_at_a_time = Lock()
+        # A line that was drawn must not wait for a whole page.
+        self._one_at_a_time, self._lines_in_turn = Lock(), Lock()
+
+    @cached_property
+    def alphabet(self) -> Sequence[str]:
+        """From the description where that has it: PyTorch takes seconds to import."""
+        source = Path(self._parts[1] or _SHIPPED_RECOGNIZER)
+        with suppress(OSError, ValueError, KeyError):
+            return list(json.loads((source / "model.json").read_bytes())["symbols"])
+        from offizin.recognizer import storage
+
+        return storage.load_line_models(storage.find_source(source))[0].symbols
+
+    @cached_property
+    def _recognizer(self) -> "Recognizer":
+        from offizin.recognizer import load_recognizer
+
+        return load_recognizer(self._parts[1])
+
+    @property
+    def identities(self) -> dict[str, str]:
+        with self._one_at_a_time:
+            return self._reader.identities
+
+    def read_page(self, scan: Image, turns: int) -> Page:
+        """Read after so many quarter turns clockwise. The coordinates are those of the scan."""
+        with self._one_at_a_time:
+            page = turned_page(self._reader.read(turned_image(scan, turns)), -turns)
+        page.orientation = (None, 90, 180, -90)[turns]
+        return page
+
+    def read_lines(self, scan: Image, lines: Sequence[Line]) -> None:
+        with self._lines_in_turn:
+            from offizin.pipeline.transcription import transcribe
+
+            transcribe(self._recognizer, scan, lines)
+
+    def doubtful_letters(self, scan: Image, lines: Sequence[Line]) -> list[list[int]]:
+        with self._lines_in_turn:
+            from offizin.review.letter_doubts import doubtful_letters
+
+            return doubtful_letters(self._recognizer, scan, lines)
 
     @cached_property
     def _reader(self) -> LayoutReader:

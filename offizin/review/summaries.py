@@ -21,6 +21,7 @@ class Summary:
     lines: int = 0
     checked: int = 0
     problem: str | None = None
+    layout_checked: bool = False
 
     @property
     def rank(self) -> float:
@@ -46,4 +47,6 @@ def summarize(name: str, file: StoredFile, fit: Fit | None) -> Summary:
             error = 1 - fmean(rated) if rated else None
     except InputError as problem:
         return Summary(name, problem=str(problem))
-    return Summary(name, error, len(lines), len(checked.line_ids) if checked else 0)
+    if checked is None:
+        return Summary(name, error, len(lines))
+    return Summary(name, error, len(lines), len(checked.line_ids), layout_checked=checked.layout)

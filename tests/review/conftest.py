@@ -6,8 +6,10 @@ from fastapi.testclient import TestClient
 from offizin.formats.classes import class_named
 from offizin.formats.outputs import write_outputs
 from offizin.page import Box, Line, Page, Region, Word
+from offizin.review import adapt_loop, address
 from offizin.review.app import create_app
 from offizin.review.folder import Folder
+from offizin.review.prediction import Predictor
 from offizin.scans.images import save_image
 
 TOKEN = "a-token-for-the-tests"
@@ -33,6 +35,17 @@ def write_read_page(folder, stem, confidence):
         top += 40
     save_image(folder / f"{stem}.png", image)
     write_outputs(Page(500, 600, f"{stem}.png", regions), image, folder, stem, "page,text")
+
+
+@pytest.fixture(scope="session")
+def predictor():
+    return Predictor(None)
+
+
+@pytest.fixture(autouse=True)
+def shared_models_and_own_addresses(monkeypatch, predictor, tmp_path):
+    monkeypatch.setattr(adapt_loop, "Predictor", lambda _: predictor)
+    monkeypatch.setattr(address, "address_folder", lambda: tmp_path / "addresses")
 
 
 @pytest.fixture

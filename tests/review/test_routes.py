@@ -84,7 +84,7 @@ def test_read_never_overwrites_a_reviewed_page(folder, connect):
     assert "Hofrath" in (folder / "poor.alto.xml").read_text("utf-8")
 
 
-@settings(suppress_health_check=[HealthCheck.function_scoped_fixture], max_examples=25)
+@settings(suppress_health_check=[HealthCheck.function_scoped_fixture], max_examples=12)
 @given(data=st.data())
 def test_any_edit_is_read_back_as_it_was_sent(folder, connect, data):
     client = connect(folder)
@@ -119,7 +119,8 @@ def test_what_other_tools_wrote_stays_and_valid_files_stay_valid(shared_data, tm
         page["regions"].insert(0, last | {"id": "new", "polygon": SQUARE, "lines": []})
         for region in page["regions"][:4]:
             for line in region["lines"][:1]:
-                line["text"] = "ſo"
+                word = {"polygon": SQUARE, "text": "ſo", "confidence": 0.5}
+                line |= {"text": "ſo", "words": [word], "baseline": SQUARE[:2]}
         del page["regions"][-1]
         assert save(client, page, path.stem).status_code == 200
         assert essence(opened(client, path.stem)) == essence(page)

@@ -6,10 +6,10 @@ from uuid import uuid4
 from lxml import etree
 
 from offizin.formats.classes import PAGE_TYPES
-from offizin.formats.coordinates import format_points, parse_number
+from offizin.formats.coordinates import format_confidence, format_points, parse_number
 from offizin.formats.page_xml.custom import parse_custom, set_tag
 from offizin.formats.page_xml.schema import ELEMENT_OF_KIND, LINE_HOLDER
-from offizin.page import Polygon, RegionClass
+from offizin.page import Cell, Polygon, RegionClass, Word
 from offizin.storage.xml_files import Element, local_name, without_forbidden
 
 # What each element must stand before. In a page, regions come last.
@@ -17,6 +17,8 @@ _AFTER_LINES = ("TextEquiv", "TextStyle", "Grid")
 _FOLLOWERS = {
     "ReadingOrder": ("Layers", "Relations", "TextStyle", "UserDefined", "Labels", *ELEMENT_OF_KIND.values()),
     "TextLine": _AFTER_LINES,
+    "Word": ("TextEquiv", "TextStyle", "UserDefined", "Labels"),
+    "Roles": (*ELEMENT_OF_KIND.values(), "TextLine", *_AFTER_LINES),
     **dict.fromkeys(ELEMENT_OF_KIND.values(), ("TextLine", *_AFTER_LINES)),
 }
 _OF_EVERY_REGION = ("id", "custom", "comments", "continuation")
@@ -91,6 +93,24 @@ def set_outline(element: Element, outline: Polygon) -> None:
     coords.set("points", format_points(outline))
 
 
+def set_baseline(line: Element, points: Polygon) -> None:
+    for old in line.findall("{*}Baseline"):
+        line.remove(old)
+    if len(points) > 1 and (coords := line.find("{*}Coords")) is not None:
+        coords.addnext(new(line, "Baseline", points=format_points(points)))
+
+
+def set_cell(region: Element, cell: Cell | None) -> None:
+    for roles in region.findall("{*}Roles"):
+        region.remove(roles)
+    if local_name(region) == "TableCell":  # Transkribus
+        holder, place = region, ("row", "col")
+    elif cell:
+        holder, place = new(new(region, "Roles"), "TableCellRole"), ("rowIndex", "columnIndex")
+    if cell:
+        holder.attrib.update(dict(zip((*place, "rowSpan", "colSpan"), map(str, cell), strict=True)))
+
+
 def set_label(element: Element, label: RegionClass) -> None:
     name = ELEMENT_OF_KIND[label.kind]
     if name != local_name(element).replace("TableCell", "TextRegion"):
@@ -117,13 +137,15 @@ def line_holder(region: Element) -> Element:
     return holder
 
 
-def set_text(element: Element, text: str) -> None:
+def set_text(element: Element, text: str, confidence: float | None = None) -> None:
     """Other versions of the text stay, unless one of them would take the place of an empty text."""
     versions = sorted(element.findall("{*}TextEquiv"), key=lambda v: parse_number(v.get("index", 0)) or 0)
     first, *others = versions or [new(element, "TextEquiv")]
     for other in [] if text else others:
         element.remove(other)
     first.attrib.pop("conf", None)
+    if confidence is not None:
+        first.set("conf", format_confidence(confidence))
     first[:] = []
     new(first, "Unicode").text = without_forbidden(text)
 
@@ -139,6 +161,21 @@ def set_line_text(line: Element, text: str) -> None:
             word[:] = [child for child in word if local_name(child) != "Glyph"]
             set_text(word, spelling)
     set_text(line, text)
+
+
+def set_words(line: Element, words: Sequence[Word]) -> None:
+    """A word that stays in its place keeps its element, and with it what other tools wrote."""
+    old = line.findall("{*}Word")
+    by_place = {coords.get("points"): word for word in old for coords in word.findall("{*}Coords")}
+    line[:] = [child for child in line if child not in old]
+    for word in words:
+        element = by_place.pop(format_points(word.polygon), None)
+        if element is None:
+            set_outline(element := new(line, "Word", id=f"w{uuid4().hex[:10]}"), word.polygon)
+        insert(line, element)
+        if element.findtext("{*}TextEquiv/{*}Unicode") != word.text:
+            element[:] = [child for child in element if local_name(child) != "Glyph"]
+            set_text(element, word.text, word.confidence)
 
 
 def set_reading_order(page: Element, regions: Sequence[Element]) -> None:

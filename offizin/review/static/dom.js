@@ -2,7 +2,8 @@
 
 export const byId = (id) => document.getElementById(id);
 
-function filled(element, attributes, children) {
+export function html(tag, attributes = {}, ...children) {
+  const element = document.createElement(tag);
   for (const [name, value] of Object.entries(attributes)) {
     if (name.startsWith("on")) element.addEventListener(name.slice(2), value);
     else element.setAttribute(name, value);
@@ -11,12 +12,26 @@ function filled(element, attributes, children) {
   return element;
 }
 
-export const html = (tag, attributes = {}, ...children) => filled(document.createElement(tag), attributes, children);
-
-export const svg = (tag, attributes = {}, ...children) =>
-  filled(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
-
 export function colourOf(name) {
   const hue = [...name].reduce((sum, letter) => (sum * 31 + letter.codePointAt(0)) % 360, 7);
   return `hsl(${hue} 75% 33%)`;
+}
+
+export const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
+export const percent = (share) => `${(100 * share).toFixed(1)} %`;
+
+// Stays until it is closed. `choices` are buttons by their labels.
+export function complain({ message }, choices = {}) {
+  const close = () => { byId("alert").hidden = true; };
+  const buttons = Object.entries({ ...choices, Close() {} })
+    .map(([label, action]) => html("button", { onclick: () => { close(); action(); } }, label));
+  byId("alert").replaceChildren(html("span", {}, message), ...buttons);
+  byId("alert").hidden = false;
+}
+
+let fading;
+export function hint(text) {
+  byId("hint").textContent = text;
+  clearTimeout(fading);
+  fading = setTimeout(() => { byId("hint").textContent = ""; }, 5000);
 }
