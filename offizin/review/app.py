@@ -19,6 +19,7 @@ from offizin.page import Image, Line
 from offizin.page.turns import turned_image
 from offizin.review.adapt_loop import AdaptLoop
 from offizin.review.changes import Changes
+from offizin.review.checked_fields import CheckedFields
 from offizin.review.concordance import Concordance
 from offizin.review.edits import Edit, LineEdit, editable_line
 from offizin.review.folder import ChangedMeanwhileError, Folder, NoSuchPageError
@@ -50,6 +51,12 @@ class Lines(BaseModel):
         if any(len(line.polygon) < 3 for line in self.lines):
             raise InputError("A line without an outline cannot be read. Draw it anew.")
         return [Line(line.polygon, line.text, line.baseline or (), id=line.id) for line in self.lines]
+
+
+class Entry(BaseModel):
+    name: str
+    lines: list[Annotated[str, Field(max_length=10_000)]] = Field(max_length=200)
+    cells: dict[str, str] | None = None
 
 
 def create_app(folder: Folder, token: str, model: Path | str | None = None) -> FastAPI:
@@ -114,7 +121,15 @@ def _add_page_routes(app: FastAPI, folder: Folder, pictures: Pictures, loop: Ada
 
 
 def _add_volume_routes(app: FastAPI, folder: Folder, pictures: Pictures) -> None:
-    concordance = Concordance(folder)
+    concordance, fields = Concordance(folder), CheckedFields(folder.root)
+
+    @app.post("/api/fields")
+    def fields_of(entry: Entry) -> dict[str, Any]:
+        return fields.of(entry.lines)
+
+    @app.put("/api/fields")
+    def keep_fields(entry: Entry) -> None:
+        fields.keep(entry.name, entry.lines, entry.cells)
 
     @app.get("/api/volume")
     def volume() -> dict[str, str]:

@@ -123,6 +123,11 @@ def test_text_is_corrected_by_keyboard_and_saves_itself(new_tab, folder):
             is_swallowed, {"key": key, "altKey": True, "bubbles": True, "cancelable": True}
         )
 
+    press(tab, "F6")
+    tab.get_by_label("address").fill("Hofrath")
+    press(tab, "Enter")
+    expect(tab.locator("#hint")).to_contain_text("checked-fields.csv")
+
     press(tab, "PageDown")
     expect(tab.locator("#title")).to_have_text("good")
     press(tab, "PageUp")

@@ -5,6 +5,7 @@ import numpy as np
 
 from offizin.formats.page_xml import read_page, write_page
 from offizin.formats.page_xml.checked import checked_parts
+from offizin.records.training.corrections import read_corrections
 from offizin.scans.images import load_image, save_image
 from offizin.volume.signatures import sign
 
@@ -70,3 +71,20 @@ def test_adapt_runs_once_at_a_time_and_can_be_stopped(folder, connect):
 def test_the_palette_has_the_models_letters(folder, connect):
     signs = [sign for sign, _ in connect(folder).get("/api/palette").json()]
     assert (signs[0], {"é", "č", "Ö"} <= set(signs), "e" in signs) == ("ſ", True, False)
+
+
+def test_mended_fields_are_kept_as_a_table_for_records(folder, connect):
+    client, table = connect(folder), folder / "checked-fields.csv"
+    entry = {"name": "poor", "lines": ["Huber Anton, Tiſch⸗", "ler, Mohrengaſſe 3."]}
+    cells = client.post("/api/fields", json=entry).json()["cells"]
+    assert cells["occupation"] == "Tiſchler"
+    assert client.put("/api/fields", json=entry | {"cells": cells | {"address": "Prag"}}).status_code == 400
+
+    cells |= {"surname": "Huber Anton", "given_names": ""}
+    for _ in range(2):
+        client.put("/api/fields", json=entry | {"cells": cells})
+    (row,) = read_corrections(table).rows
+    assert (row.is_checked, row.cells["surname"]) == (True, "Huber Anton")
+    assert client.post("/api/fields", json=entry).json()["cells"] == cells
+    client.put("/api/fields", json=entry)
+    assert not table.exists()

@@ -2,6 +2,7 @@
 
 import { byId, hint } from "./dom.js";
 import { editor } from "./editor.js";
+import { showFields } from "./fields_dialog.js";
 import { redoReplacing, undoReplacing } from "./find_view.js";
 import { deleteLine, joinLine, moveLine, readLine, splitLine, toggleNoise } from "./line_edits.js";
 import { fieldOf, focusLine, nextDoubt, stepLine } from "./line_list.js";
@@ -52,6 +53,8 @@ export const COMMANDS = {
     ["F2 Ctrl+Enter", "Begin a new entry with this line, or merge the entry that it begins with the one before", onRegion(splitOrMerge), "split"],
     ["Ctrl+j", "Join the line with the one to its right", onLine(joinLine), "join-line"],
     ["F9", "Have the line read again", onLine(() => readLine(editor.lineId)), "read-line"],
+    ["Ctrl+d", "Delete the line", onLine(deleteLine)],
+    ["F6", "Mend the entry's fields", onRegion(showFields), "show-fields"],
     ["F4", "Change the class", onRegion(() => byId("label").focus())],
     ["Ctrl+Shift+ArrowUp", "Read the line earlier", onLine(() => moveLine(-1))],
     ["Ctrl+Shift+ArrowDown", "Read the line later", onLine(() => moveLine(1))],

@@ -33,7 +33,8 @@ function actionOf(event) {
 }
 
 document.addEventListener("keydown", (event) => {
-  const action = editor.page && event.key && !event.isComposing && !document.body.inert && actionOf(event);
+  const isBusy = event.isComposing || document.body.inert || byId("fields").open;
+  const action = editor.page && event.key && !isBusy && actionOf(event);
   if (!action) return;
   event.preventDefault();
   action(event);
