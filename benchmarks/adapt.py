@@ -45,5 +45,5 @@ if __name__ == "__main__":
     measure("before", options.test, options.work, **start)
     started = time.monotonic()
     adapted = adapt(corrected, model, minutes=options.minutes, **start)
-    print(f"{(time.monotonic() - started) / 60:.1f} minutes", adapted.recognizer, adapted.detector, sep="\n")
+    print(f"{(time.monotonic() - started) / 60:.1f} minutes", *adapted.parts.items(), sep="\n")
     measure("after", options.test, options.work, model=model)

@@ -24,7 +24,7 @@ from offizin.pipeline.adapt.folder import claim
 from offizin.pipeline.earlier_work import is_machine_output
 from offizin.recognizer import load_recognizer
 from offizin.review.address import read_address
-from offizin.runtime.model_folder import model_identity
+from offizin.runtime.model_folder import model_identity, model_name
 from offizin.scans.images import load_image
 from offizin.structure.model import load_structure
 from offizin.training.checkpoints import CHECKPOINT_FILE
@@ -102,6 +102,8 @@ def test_a_calibration_opens():
 
 def test_the_record_of_adapt_opens():
     assert claim(STORED / "adapted-1", {"seed": 0}, 20).recognizer.after == {"CER": 0.02}
+    assert model_identity(STORED / "recognizer-1").startswith("recognizer-1@")
+    assert model_name(STORED / "origin-1") == "default"
 
 
 def test_a_volume_file_opens():

@@ -13,7 +13,7 @@ def adapt(
         Path, typer.Argument(help="Pages with their scans, from review, Transkribus or eScriptorium.")
     ],
     out: Annotated[Path, typer.Option(help="The folder for `read --model`. Running again resumes.")],
-    minutes: Annotated[float, typer.Option(help="The most time to take.")] = 20,
+    minutes: Annotated[float, typer.Option(help="The most time to take. More than before train anew.")] = 20,
     from_model: Annotated[
         str | None,
         typer.Option(
@@ -41,8 +41,13 @@ def adapt(
         device=device,
     )
     print(f"{'On held-back data':28}{'before':>9}{'after':>9}")
-    for name, part in (("Recogniser", adapted.recognizer), ("Detector", adapted.detector)):
+    for name, part in adapted.parts.items():
         for measure, before in part.before.items():
             print(f"{f'{name}, {measure}':28}{before:9.2%}{part.after[measure]:9.2%}")
         print(f"  The {'new' if part.is_new else 'old'} {name.lower()} is kept. {part.remark}".rstrip())
-    print(f"Use it with: offizin read SCANS --out TEXT --model {out}")
+    if adapted.is_better:
+        print(f"Use it with: offizin read SCANS --out TEXT --model {out}")
+    else:
+        print(f"Nothing got better. {out} holds the old models, so reading again would change nothing.")
+    for advice in adapted.advice:
+        print(f"- {advice}")

@@ -14,6 +14,7 @@ from offizin.recognizer.voting import vote
 from offizin.recognizer.word_list import WordList, read_words
 from offizin.recognizer.words import assemble_line
 from offizin.runtime.devices import choose_device
+from offizin.runtime.model_folder import model_name
 from offizin.tools import tesseract
 
 _BINARY_PREFIX = "tesseract:"
@@ -89,5 +90,5 @@ def _identity(source: Path, contents: Sequence[Path]) -> str:
     digest = hashlib.sha256()
     for path in contents:
         digest.update(path.read_bytes())
-    name = "default" if source == storage.SHIPPED_MODEL else source.resolve().name
+    name = "default" if source == storage.SHIPPED_MODEL else model_name(source)
     return f"{name}@{digest.hexdigest()[:12]}"

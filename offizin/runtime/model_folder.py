@@ -3,6 +3,7 @@
 import hashlib
 import json
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -17,6 +18,7 @@ from offizin.version import VERSION
 
 DESCRIPTION_FILE = "model.json"
 WEIGHTS_FILE = "weights.safetensors"
+_ORIGIN_FILE, _ORIGIN_VERSION = "origin.json", 1
 _ENVELOPE = ("kind", "version", "written_by")
 
 Shape = TypeVar("Shape", bound=BaseModel)
@@ -100,4 +102,19 @@ def model_identity(folder: Path, *companions: Path) -> str:
     digest = hashlib.sha256()
     for part in (folder, *companions):
         digest.update((part / DESCRIPTION_FILE).read_bytes() + (part / WEIGHTS_FILE).read_bytes())
-    return f"{folder.resolve().name}@{digest.hexdigest()[:12]}"
+    return f"{model_name(folder)}@{digest.hexdigest()[:12]}"
+
+
+def model_name(source: Path) -> str:
+    """That of the folder or file or, for an unchanged copy, that of the model which was copied."""
+    with suppress(OSError, ValueError, KeyError, TypeError):
+        origin = json.loads(((source if source.is_dir() else source.parent) / _ORIGIN_FILE).read_bytes())
+        if origin["version"] == _ORIGIN_VERSION:
+            return str(origin["name"])
+    return source.resolve().name
+
+
+def note_origin(copy: Path, identity: str) -> None:
+    """So that pages which the original has read are not read again by its copy."""
+    content = {"version": _ORIGIN_VERSION, "name": identity.rpartition("@")[0]}
+    files.write_text(copy / _ORIGIN_FILE, json.dumps(content) + "\n")

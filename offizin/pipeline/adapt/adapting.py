@@ -1,22 +1,24 @@
-"""`offizin adapt`: fine-tune both models on corrected pages, and keep what got better."""
+"""`offizin adapt`: fine-tune the models on corrected pages, and keep what got better."""
 
 import logging
 import shutil
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 from offizin import files
 from offizin.detector.description import model_path, read_description, start_identity
 from offizin.errors import InputError, OffizinError
-from offizin.pipeline.adapt import folder, judging
+from offizin.pipeline.adapt import choice, folder, judging
+from offizin.pipeline.adapt.advice import advice_for
 from offizin.pipeline.adapt.corrections import Correction, Split, find_corrections, write_split
-from offizin.pipeline.adapt.folder import Adapted, Part
-from offizin.pipeline.adapt.training import DETECTOR, RECOGNIZER, WITH_FONT, Run, train
+from offizin.pipeline.adapt.folder import Adapted
+from offizin.pipeline.adapt.training import DETECTOR, RECOGNIZER, USUAL_MINUTES, WITH_FONT, Run, train
 from offizin.pipeline.model_parts import model_part
 from offizin.pipeline.page_reader import LayoutReader
 from offizin.progress import progress_bar
 from offizin.recognizer import load_recognizer, storage
 from offizin.runtime.devices import choose_device
+from offizin.runtime.model_folder import model_identity, note_origin
 from offizin.tools.lualatex import lualatex_version
 from offizin.training.budget import Budget
 from offizin.workers import available_cores, run_jobs
@@ -24,7 +26,7 @@ from offizin.workers import available_cores, run_jobs
 log = logging.getLogger(__name__)
 
 _TRAINING_SHARE = 0.9
-_SECONDS_TO_FINISH, _SECONDS_TO_JUDGE_A_LINE = 20, 0.04
+_SECONDS_TO_FINISH, _SECONDS_TO_JUDGE_A_LINE = 20, 0.05
 _LEAST_MINUTES = 0.1
 
 
@@ -43,8 +45,13 @@ def adapt(
     """Write a folder for `read(model=out)`. A killed run is continued. See docs/adapting.md.
 
     It starts from `detector` and `ocr`, or else from the parts of `from_model`, or from the shipped models.
+    A finished run that is given more `minutes` is trained anew, and its earlier models compete.
     """
     clock, out = Budget(minutes), Path(out)
+    if out.exists() and Path(corrected).exists() and out.samefile(corrected):
+        raise InputError(
+            f"{out}: is the folder of the corrected pages. Give --out one of its own, such as my-model."
+        )
     from_model = None if str(from_model) == "default" else from_model
     old = {
         DETECTOR: model_path(model_part(detector, from_model, DETECTOR)),
@@ -59,9 +66,11 @@ def adapt(
     record = folder.claim(
         out, {"pages": _digest(corrections), "from": starts, "font": font, "seed": seed}, minutes
     )
-    if record.is_finished:
-        log.info("%s: this run is finished.", out)
+    if record.is_finished and minutes <= record.minutes:
+        log.info("%s: this run is finished. More than %g --minutes train it anew.", out, record.minutes)
         return record
+    if record.is_finished:
+        _reopen(record, out, minutes)
 
     work, lines = out / folder.WORK, sum(len(found.lines) for found in corrections)
     split = write_split(corrections, work)
@@ -81,20 +90,40 @@ def adapt(
             seed,
             device,
             engine,
+            max(minutes / USUAL_MINUTES, 1),
         )
         for name, share in _shares_of_time(split.layout is not None, font).items()
     ]
     trained = _train_all(runs)
 
-    recognizer = _choose_recognizer(record, split, old[RECOGNIZER], trained, device)
-    best_detector = _choose_detector(record, split, old[DETECTOR], trained, recognizer, device)
-    _write_models(out, best_detector, recognizer, split, device)
+    log.info("Measuring the old and the new models on what was held back.")
+    recognizer = choice.choose_recognizer(record, split, old[RECOGNIZER], trained, work, device)
+    best_detector = choice.choose_layout(record, split, old[DETECTOR], trained, work, recognizer, device)
+    folder.copy_model(best_detector, out / DETECTOR)
+    folder.copy_model(recognizer, out / RECOGNIZER)
+    if best_detector == old[DETECTOR]:
+        note_origin(out / DETECTOR, model_identity(best_detector))
+    if recognizer == old[RECOGNIZER]:
+        note_origin(out / RECOGNIZER, starts[1])
+    _write_companions(out, recognizer, split, device)
     for path in (work / "font").glob("*"):
         files.write_bytes(out / "font" / path.name, path.read_bytes())
-    record.is_finished = True
+    record.is_finished, record.minutes = True, max(record.minutes, minutes)
+    record.advice = advice_for(record, corrections)
     record.save(out)
     shutil.rmtree(work)
     return record
+
+
+def _reopen(record: Adapted, out: Path, minutes: float) -> None:
+    """A run's learning rate has died down by its end, so a longer one must begin again."""
+    shutil.rmtree(work := out / folder.WORK, ignore_errors=True)
+    if record.recognizer.is_new:
+        folder.copy_model(out / RECOGNIZER, choice.earlier(work, RECOGNIZER))
+    if record.detector.is_new or record.structure.is_new:
+        folder.copy_model(out / DETECTOR, choice.earlier(work, DETECTOR))
+    record.is_finished, record.minutes = False, minutes
+    record.save(out)
 
 
 def _digest(corrections: Sequence[Correction]) -> str:
@@ -125,48 +154,12 @@ def _train_all(runs: Sequence[Run]) -> dict[str, Path]:
                 raise error
             else:
                 trained[run.name] = run.folder
+                log.info("Trained: %s.", run.name)
             advance(1)
     return trained
 
 
-def _choose_recognizer(
-    record: Adapted, split: Split, old: Path, trained: Mapping[str, Path], device: str
-) -> Path:
-    models = {"old": old} | {name: trained[name] for name in (RECOGNIZER, WITH_FONT) if name in trained}
-    rates = {
-        name: judging.line_cer(judging.read_held_lines(split.held_text, model, device))
-        for name, model in models.items()
-    }
-    best, before = min(rates, key=rates.__getitem__), rates.pop("old")
-    remark = ""
-    if WITH_FONT in rates:
-        remark = (
-            f"{rates[WITH_FONT]:.2%} with lines in the volume's own font, {rates[RECOGNIZER]:.2%} without."
-        )
-    record.recognizer = Part(
-        before={"CER": before}, after={"CER": min(rates.values())}, is_new=best != "old", remark=remark
-    )
-    record.uses_own_font = best == WITH_FONT
-    return models[best]
-
-
-def _choose_detector(
-    record: Adapted, split: Split, old: Path, trained: Mapping[str, Path], recognizer: Path, device: str
-) -> Path:
-    if split.held_layout is None:
-        record.detector = Part(remark="To train it, check the layout of two pages or more.")
-        return old
-    before, after = (
-        judging.score_layout(split.held_layout, model, recognizer, device)
-        for model in (old, trained[DETECTOR])
-    )
-    record.detector = Part(before=before.figures(), after=after.figures(), is_new=after.beats(before))
-    return trained[DETECTOR] if record.detector.is_new else old
-
-
-def _write_models(out: Path, detector: Path, recognizer: Path, split: Split, device: str) -> None:
-    folder.copy_model(detector, out / DETECTOR)
-    folder.copy_model(recognizer, out / RECOGNIZER)
+def _write_companions(out: Path, recognizer: Path, split: Split, device: str) -> None:
     folder.export_traineddata(recognizer, out / folder.TRAINEDDATA)
     models = LayoutReader(str(out / DETECTOR), str(out / RECOGNIZER), None, device).identities
     if calibration := judging.fit_calibration(
@@ -174,4 +167,5 @@ def _write_models(out: Path, detector: Path, recognizer: Path, split: Split, dev
     ):
         calibration.save(out / folder.CALIBRATION)
     else:
+        (out / folder.CALIBRATION).unlink(missing_ok=True)
         log.info("Too few held-back lines have errors to refit the quality estimate.")

@@ -15,6 +15,7 @@ from offizin.formats.page_xml import write_page
 from offizin.formats.page_xml.checked import checked_parts
 from offizin.formats.pairing import is_transcription
 from offizin.page import Page
+from offizin.page.turns import quarter_turns, turned_image, turned_page
 from offizin.pipeline.earlier_work import is_machine_output
 from offizin.scans.images import save_image
 from offizin.storage.notes import first_few
@@ -62,7 +63,7 @@ def find_corrections(folder: Path) -> list[Correction]:
     if (count := sum(len(found.lines) for found in corrections)) < _FEWEST_LINES:
         raise InputError(
             f"{folder}: has {count} corrected lines, and {_FEWEST_LINES} are the least that will do. "
-            "Check more in `offizin review`, and save."
+            "Check more in `offizin review`."
         )
     return sorted(corrections, key=lambda found: zlib.crc32(found.item.stem.encode(errors="replace")))
 
@@ -121,10 +122,11 @@ def _held_back(corrections: Sequence[Correction]) -> list[Correction]:
 
 
 def _write(found: Correction, folder: Path, keeps: Callable[[int], bool] = lambda _: True) -> None:
-    page = replace(deepcopy(found.page), image_name=f"{found.item.stem}.png", metadata={})
+    turns = quarter_turns(found.page)
+    page = replace(turned_page(deepcopy(found.page), turns), image_name=f"{found.item.stem}.png", metadata={})
     for number, line in enumerate(line for line in page.lines() if line.text):
         line.polygon, line.words, line.text = line_outline(line), [], line.text if keeps(number) else ""
     for region in page.all_regions():
         region.unsegmented_text = ""
-    save_image(folder / page.image_name, found.item.load_image())
+    save_image(folder / page.image_name, turned_image(found.item.load_image(), turns))
     write_page(page, folder / f"{found.item.stem}.xml")

@@ -15,6 +15,8 @@ from offizin.recognizer import storage
 from offizin.recognizer.networks import TesseractShape
 from offizin.runtime.model_folder import DESCRIPTION_FILE, WEIGHTS_FILE
 from offizin.storage.text_files import read_json
+from offizin.structure.description import FOLDER as STRUCTURE_FOLDER
+from offizin.structure.description import structure_path
 from offizin.version import VERSION
 
 RECORD, CALIBRATION, TRAINEDDATA, WORK = "adapt.json", "calibration.json", "offizin.traineddata", ".work"
@@ -23,12 +25,22 @@ _FIX = "Choose another --out, or delete the folder."
 
 
 class Part(BaseModel):
-    """What became of the detector or the recogniser. The errors are those on held-back data."""
+    """What became of one of the models. The errors are those on held-back data."""
 
     before: dict[str, float] = {}
     after: dict[str, float] = {}
     is_new: bool = False
     remark: str = ""
+
+
+class HeldLine(BaseModel):
+    """A corrected line that was not trained on, as the old and the newly trained recogniser read it."""
+
+    page: str
+    line: str | None
+    truth: str
+    before: str
+    after: str
 
 
 class Adapted(BaseModel):
@@ -37,11 +49,23 @@ class Adapted(BaseModel):
     settings: dict[str, Any]
     """What must be the same for a run to be continued."""
     minutes: float
-    """Of the first sitting, which settles how much data is generated."""
+    """Of the first sitting, which settles how much data is generated. Once finished, the most given."""
     is_finished: bool = False
     detector: Part = Part()
     recognizer: Part = Part()
+    structure: Part = Part()
     uses_own_font: bool = False
+    lines: list[HeldLine] = []
+    """Those that either recogniser misreads."""
+    advice: list[str] = []
+
+    @property
+    def parts(self) -> dict[str, Part]:
+        return {"Recogniser": self.recognizer, "Detector": self.detector, "Structure": self.structure}
+
+    @property
+    def is_better(self) -> bool:
+        return any(part.is_new for part in self.parts.values())
 
     def save(self, out: Path) -> None:
         files.write_text(out / RECORD, json.dumps(self.model_dump(), indent=2, ensure_ascii=False) + "\n")
@@ -86,6 +110,13 @@ def copy_model(source: Path, target: Path) -> None:
     for name in (WEIGHTS_FILE, DESCRIPTION_FILE) if source.is_dir() else ():
         for path in source.rglob(name):
             files.write_bytes(target / path.relative_to(source), path.read_bytes())
+
+
+def combine(detector: Path, structure: Path, target: Path) -> Path:
+    """One folder's detector with the structure model that another uses."""
+    copy_model(detector, target)
+    copy_model(structure_path(structure), target / STRUCTURE_FOLDER)
+    return target
 
 
 def export_traineddata(recognizer: Path, path: Path) -> None:

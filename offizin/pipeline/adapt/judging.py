@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 from statistics import fmean
 
@@ -11,15 +12,17 @@ from offizin.evaluation.quality.calibrate import LEAST_PAGES
 from offizin.evaluation.quality.calibration import Calibration
 from offizin.evaluation.quality.regression import Sample, fit_terms
 from offizin.evaluation.quality.signals import CONFIDENCE, measure_signals, model_of
-from offizin.evaluation.text import error_rates, total_error_rates
+from offizin.evaluation.text import ErrorRates, error_rates, total_error_rates
 from offizin.formats.datasets import open_lines, open_pages
 from offizin.ocr_finetune.transcriptions import NORMALIZERS, Policy
 from offizin.page import Box, Kind, Line, Page, Region
+from offizin.pipeline.adapt.folder import HeldLine
 from offizin.pipeline.page_reader import LayoutReader
 from offizin.recognizer import load_recognizer
 
 _POLICY = "exact"
 _LINES_A_SAMPLE = 8
+_MOST_LINES_SHOWN = 200
 
 Readings = list[tuple[str, Line]]
 """Each line's true text, and what was read."""
@@ -31,14 +34,20 @@ class LayoutScore:
     """1 - the mean F1 of lines and of regions with their classes."""
     page_cer: float | None
     """Of the pages whose every line is transcribed."""
+    order_error: float = 0
+    """The share of the lines found that are read before the line which they follow."""
 
     def figures(self) -> dict[str, float]:
-        return {"layout error": self.error} | ({} if self.page_cer is None else {"page CER": self.page_cer})
+        figures = {"layout error": self.error, "order error": self.order_error}
+        return figures | ({} if self.page_cer is None else {"page CER": self.page_cer})
+
+    @property
+    def total(self) -> float:
+        return self.error + self.order_error + (self.page_cer or 0)
 
     def beats(self, old: "LayoutScore") -> bool:
         """Rough outlines can be learnt too, so the text has a veto."""
-        gain, text_gain = old.error - self.error, (old.page_cer or 0) - (self.page_cer or 0)
-        return text_gain >= 0 and gain + text_gain > 0
+        return (self.page_cer or 0) <= (old.page_cer or 0) and self.total < old.total
 
 
 def read_held_lines(held: Path, recognizer: Path, device: str) -> Readings:
@@ -47,22 +56,42 @@ def read_held_lines(held: Path, recognizer: Path, device: str) -> Readings:
     return [(_unified(line.text), reading) for line, reading in zip(lines, readings, strict=True)]
 
 
-def line_cer(readings: Readings) -> float:
-    return total_error_rates([(text, line.text) for text, line in readings], _POLICY).cer
+def line_errors(readings: Readings) -> ErrorRates:
+    return total_error_rates([(text, line.text) for text, line in readings], _POLICY)
+
+
+def misread_lines(held: Path, before: Readings, after: Readings) -> list[HeldLine]:
+    """In the pages' order, so that the first of them flatter neither model."""
+    return [
+        HeldLine(
+            page=item.source.stem,
+            line=item.line and item.line.id,
+            truth=truth,
+            before=old.text,
+            after=new.text,
+        )
+        for item, (truth, old), (_, new) in zip(open_lines(held), before, after, strict=True)
+        if {old.text, new.text} != {truth}
+    ][:_MOST_LINES_SHOWN]
 
 
 def score_layout(held: Path, detector: Path, recognizer: Path, device: str) -> LayoutScore:
     reader = LayoutReader(str(detector), str(recognizer), None, device)
     lines, regions, texts = Agreement(), Agreement(), []
+    steps_back: list[bool] = []
     for item in open_pages(held):
         truth, found = item.load_page(), reader.read(item.load_image())
-        lines += _agreement(*([(line.box, "") for line in page.lines()] for page in (truth, found)))
+        true_lines, found_lines = ([line.box for line in page.lines()] for page in (truth, found))
+        partners = match_boxes(true_lines, found_lines)
+        lines += Agreement(len(partners), len(true_lines), len(found_lines))
+        steps_back += [partners[one] > partners[following] for one, following in pairwise(sorted(partners))]
         if true_regions := _outlined(truth):
             regions += _agreement(true_regions, _outlined(found))
         if all(line.text for line in truth.lines()):
             texts.append((_unified(truth.text.replace("\n", " ")), found.text))
     error = 1 - fmean([agreement.f1 or 0 for agreement in (lines, regions) if agreement.true] or [0])
-    return LayoutScore(error, total_error_rates(texts, "search").cer if texts else None)
+    page_cer = total_error_rates(texts, "search").cer if texts else None
+    return LayoutScore(error, page_cer, fmean(steps_back or [0]))
 
 
 def _outlined(page: Page) -> list[tuple[Box, str]]:

@@ -24,6 +24,7 @@ _DPI = 160
 _LEARNING_RATE = 3e-3
 _STEPS_A_PAGE = 60
 _EPOCHS = 40
+USUAL_MINUTES = 20
 _LEAST_MINUTES = 0.05
 
 
@@ -38,6 +39,8 @@ class Run:
     seed: int
     device: str
     engine: str = "tesseract"
+    stretch: float = 1
+    """Few pages end a run early. More than the usual minutes lift that limit by this factor."""
 
     @property
     def folder(self) -> Path:
@@ -92,7 +95,7 @@ def _train_detector(run: Run, generated: list[Path], minutes: float) -> None:
         keep_classes=True,
         vague=["separator", *(["text"] if is_untyped else [])],
         minutes=minutes,
-        steps=_STEPS_A_PAGE * len(pages),
+        steps=round(run.stretch * _STEPS_A_PAGE * len(pages)),
         seed=run.seed,
         device=run.device,
     )
@@ -111,7 +114,7 @@ def _train_recognizer(run: Run, generated: list[Path], minutes: float) -> None:
         # The last weights are taken, so that the held-back lines have no say in what they then judge.
         hold_out=0,
         minutes=minutes,
-        epochs=_EPOCHS * sizes[0] / sum(sizes),
+        epochs=run.stretch * _EPOCHS * sizes[0] / sum(sizes),
         learning_rate=_LEARNING_RATE,
         seed=run.seed,
         device=run.device,
