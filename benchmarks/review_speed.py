@@ -50,12 +50,21 @@ def write_long_page(folder: Path) -> None:
 
 def measure(tab: Tab) -> None:
     tab.evaluate(WATCH)
+    session = tab.context.new_cdp_session(tab)
+    session.send("Performance.enable", {"timeDomain": "threadTicks"})
+
+    def busy_seconds() -> float:
+        metrics = session.send("Performance.getMetrics")["metrics"]
+        return next(metric["value"] for metric in metrics if metric["name"] == "TaskDuration")
+
     for name, key in KEYS.items():
+        before = busy_seconds()
         for _ in range(15):
             tab.keyboard.press(key)
             tab.wait_for_timeout(150)
         times = tab.evaluate("times.splice(0)")
-        print(f"{name}: median {median(times):.0f} ms, slowest {max(times):.0f} ms")
+        cpu = 1000 * (busy_seconds() - before) / len(times)
+        print(f"{name}: median {median(times):.0f} ms, slowest {max(times):.0f} ms, page's CPU {cpu:.0f} ms")
     seconds = []
     for _ in range(3):
         expect(tab.locator("#saved")).to_have_text("saved")

@@ -24,12 +24,13 @@ _FIRST_SCHEMA_WITH_TURNS = "2019"
 
 
 class Document:
-    def __init__(self, file: StoredFile) -> None:
+    def __init__(self, file: StoredFile, page: Page | None = None) -> None:
+        """`page` is what the file holds, if that is known already."""
         self._file = file
         self._root = parse_xml(file, Notes(), keep_comments=True)
         self._by_id = elements.with_unique_ids(self._root)
         self.checked = marks_in(self._root, file)
-        self._page: Page | None = None
+        self._page = page
 
     def page(self) -> Page:
         self._page = self._page or page_in(self._root, self._file, Notes())

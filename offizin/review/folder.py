@@ -64,6 +64,7 @@ class Folder:
         self._listed: dict[Path, ListedPage] = {}
         self._summaries: dict[tuple[str, str], Summary] = {}
         self._opened: dict[str, bytes] = {}
+        self._last_saved: tuple[bytes, Page | None] = b"", None  # reading it again is half of the next save
         self._one_writer = Lock()
         self._pages = self._list()
         if not self._pages:
@@ -91,7 +92,8 @@ class Folder:
     def document(self, name: str) -> tuple[Document, bytes]:
         path = self.path(name)
         content = path.read_bytes()
-        return Document(StoredFile(path, content=content)), content
+        saved, page = self._last_saved
+        return Document(StoredFile(path, content=content), page if saved == content else None), content
 
     def version(self, name: str) -> str:
         return files.digest(self.path(name).read_bytes())
@@ -201,6 +203,7 @@ class Folder:
         for name in ("page", "text", *copies):
             files.remove_partial_files(path.parent, of=output_path(path.parent, path.stem, name))
         files.write_bytes(path, content)
+        self._last_saved = content, page
         if is_step:
             self._history.note_step(path, content)
         try:

@@ -27,7 +27,7 @@ def advice_for(record: Adapted, corrections: Sequence[Correction]) -> list[str]:
         "To train detector and structure, check the layout of two pages or more.": not is_layout_trained,
         f"Check the layout of more pages: {layouts} now, {max(2 * layouts, _GOOD_START)} next. "
         "Give like regions the same class on all of them.": is_layout_stuck,
-        f"Give it more time: {record.minutes:g} minutes now, {more_minutes:g} next.": (
+        f"Give it more minutes: {record.minutes:g} now, {more_minutes:g} next.": (
             is_layout_stuck or (is_text_stuck and misread > 0)
         ),
     }

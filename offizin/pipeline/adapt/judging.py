@@ -65,7 +65,7 @@ def misread_lines(held: Path, before: Readings, after: Readings) -> list[HeldLin
     return [
         HeldLine(
             page=item.source.stem,
-            line=item.line and item.line.id,
+            line=item.line.id if item.line else None,
             truth=truth,
             before=old.text,
             after=new.text,

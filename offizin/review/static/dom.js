@@ -12,9 +12,10 @@ export function html(tag, attributes = {}, ...children) {
   return element;
 }
 
+const colours = new Map();
 export function colourOf(name) {
-  const hue = [...name].reduce((sum, letter) => (sum * 31 + letter.codePointAt(0)) % 360, 7);
-  return `hsl(${hue} 75% 33%)`;
+  const hue = () => [...name].reduce((sum, letter) => (sum * 31 + letter.codePointAt(0)) % 360, 7);
+  return colours.get(name) ?? colours.set(name, `hsl(${hue()} 75% 33%)`).get(name);
 }
 
 export const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;

@@ -33,7 +33,7 @@ class Row {
     });
     this.box = html("input", {
       type: "checkbox", tabindex: -1, title: "Checked (Enter)", "aria-label": "Checked",
-      onchange: () => change({ checked: this.box.checked }),
+      onchange: () => { change({ checked: this.box.checked }); this.enter(); },
     });
     this.element = html(
       "div", { class: "line", "data-id": id },

@@ -9,6 +9,7 @@ import { showView } from "./views.js";
 
 const ORDER_KEY = "offizin-order";
 let pages = [];
+let coming = null;
 
 const isDone = ({ lines, checked, layout_checked }) => checked === lines && (lines > 0 || layout_checked);
 
@@ -50,14 +51,21 @@ export async function listPages() {
 
 export async function visit(name, lineId = null) {
   showView("page");
-  if (!(await open(name))) return;
+  if (name === coming) return;
+  if (name !== editor.name || coming) {
+    coming = name;
+    const isOpen = await open(name);
+    if (coming !== name) return;
+    coming = null;
+    if (!isOpen) return;
+  }
   const { lines } = editor;
   focusLine(lineId ?? (lines.find(({ checked }) => !checked) ?? lines[0])?.id);
 }
 
 export function stepPage(step) {
-  const usable = pages.filter(({ name, problem }) => !problem || name === editor.name);
-  const next = usable[usable.findIndex(({ name }) => name === editor.name) + step];
+  const usable = pages.filter(({ name, problem }) => !problem || name === (coming ?? editor.name));
+  const next = usable[usable.findIndex(({ name }) => name === (coming ?? editor.name)) + step];
   if (next) visit(next.name);
   else hint(`This is the ${step > 0 ? "last" : "first"} page.`);
 }

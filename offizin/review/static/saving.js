@@ -8,7 +8,7 @@ import { byId, complain, hint } from "./dom.js";
 import { editor } from "./editor.js";
 import { asFiled, difference } from "./state.js";
 
-const DELAY = 500;
+const DELAY = 300;
 const HEARTBEAT = 1500;
 const refusedDrafts = new Set();
 let prefix, draftKey, timer;

@@ -18,7 +18,7 @@ export const scan = Object.assign(new EventTarget(), {
 
 const wanted = () => address("scan", { name: editor.name, turn: editor.page.turn });
 
-editor.addEventListener("open", async () => {
+async function fetchScan() {
   const source = wanted();
   scan.picture?.close();
   scan.picture = null;
@@ -30,6 +30,10 @@ editor.addEventListener("open", async () => {
     scan.picture = picture;
     scan.dispatchEvent(new Event("load"));
   } catch (error) {
-    complain(error);
+    const isUnanswered = error instanceof TypeError;
+    if (isUnanswered) setTimeout(() => source === wanted() && fetchScan(), 2000);
+    else complain(error);
   }
-});
+}
+
+editor.addEventListener("open", fetchScan);

@@ -8,6 +8,7 @@ import { scan } from "./scan.js";
 const stage = byId("canvas");
 const [ACCENT, GOOD] = ["#8a2b1d", "#2c7a45"];
 const LEAST_NUMBERED = 9;  // pixels a line: numbers would hide smaller print
+const RESTING = 60;
 const outdated = new Set();
 let [left, top, scale] = [0, 0, 1];
 let preview = null;
@@ -93,7 +94,10 @@ function repaint(...names) {
 }
 
 function show(...view) {
-  [left, top, scale] = view;
+  // A page that is larger than the view fills it.
+  const kept = (start, shown, side) => Math.min(Math.max(start, Math.min(side - shown, 0)), Math.max(side - shown, 0));
+  scale = view[2];
+  [left, top] = [kept(view[0], width / scale, editor.size[0]), kept(view[1], height / scale, editor.size[1])];
   isFitted = false;
   repaint(...Object.keys(LAYERS));
 }
@@ -136,6 +140,7 @@ new ResizeObserver(([{ contentRect }]) => {
 }).observe(stage);
 
 let drawn = null;
+let resting;
 scan.addEventListener("load", () => repaint("picture"));
 editor.addEventListener("open", fit);
 editor.addEventListener("change", () => {
@@ -144,6 +149,10 @@ editor.addEventListener("change", () => {
     && [...state[kind].values()].every((part) => keys.every((key) => drawn[kind].get(part.id)?.[key] === part[key]));
   const isSame = drawn?.order === state.order && looksAlike("regions", ["polygon", "label", "cell"]) && looksAlike("lines", ["polygon", "checked"]);
   drawn = state;
-  if (!isSame) repaint("shapes", "selection");
+  if (isSame) return;
+  repaint("selection");
+  // All shapes of a long page take a frame or two, so the key is answered first.
+  clearTimeout(resting);
+  resting = setTimeout(() => repaint("shapes"), RESTING);
 });
 editor.addEventListener("select", () => { reveal(); repaint("selection"); });
