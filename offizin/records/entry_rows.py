@@ -28,6 +28,7 @@ _PLACE = ("street", "house_number", "district")
 DOUBTFUL = 0.5
 # What a row's confidence is multiplied by.
 _OUT_OF_ORDER, _UNMARKED_DITTO, _NO_SURNAME, _LACKS_THE_USUAL = 0.3, 0.45, 0.05, 0.4
+_FROM_HEADING = 0.6  # one missed heading misleads many rows
 _USUAL = 0.85
 """The share of a page's entries from which a field is expected in each."""
 
@@ -151,7 +152,7 @@ def _resolve_headings(row: _Row, above: _Row | None, from_heading: Sequence[str]
     names = [label for label in row.tagged.labels if label in ("forenames", "surname")]
     if not cells["occupation"] and names[:1] == ["forenames"] and "surname" in names:
         # Registers of offices put given names first, and name the office nowhere but in the heading.
-        row.take("occupation", row.heading("occupation"))
+        row.take("occupation", row.heading("occupation"), _FROM_HEADING)
     if cells["street"] or "same_address" in row.tagged.labels:
         return
     if not cells["house_number"]:
@@ -160,7 +161,7 @@ def _resolve_headings(row: _Row, above: _Row | None, from_heading: Sequence[str]
         row.take("house_number", row.heading("house_number") or number)
     row.take("street", row.heading("street"))
     if {"street", "house_number"} & set(row.resolved):
-        row.take("address", " ".join(filter(None, (cells[column] for column in _PLACE))))
+        row.take("address", " ".join(filter(None, (cells[column] for column in _PLACE))), _FROM_HEADING)
 
 
 def _note_doubts(page: Sequence[_Row]) -> None:

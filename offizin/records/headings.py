@@ -51,6 +51,8 @@ class OpenHeadings:
             return {"house_number": text.strip(" .,")}
         (tagged,) = self._tagger.tag([text], Context.HEADING)
         marked = {kind: tagged.marked([kind]) for kind in _KINDS}
+        if marked["house_number"][:1] < marked["street"][:1] and marked["house_number"]:
+            return {}  # as in "Between 33 and 34, Mill Lane", which is a crossing
         # A figure alone is a year or a page's number, and a word or two of a long heading say little.
         return {
             kind: tagged.printed(words)

@@ -16,7 +16,7 @@ MENDED_COLUMNS = ("given_names", "occupation", "address")
 _SURE_LETTERS, _SURE_ACCENTS = 0.8, 0.97
 _SIGHTINGS = 2
 """A word that the volume has this often, read with confidence, is known too."""
-_LETTERS_AN_ERROR = 4
+_SHORTEST_RESPELT = 5
 _MENDED_CONFIDENCE = 0.8
 _USUAL_ACCENTS = set("éèäöü")
 _FIGURES = str.maketrans("oOlI", "0011")
@@ -69,18 +69,14 @@ class Speller:
             return None
         spellings, key = self._spellings[column], folded(word)
         if key not in spellings:
-            errors = min((len(key) - 1) // _LETTERS_AN_ERROR, 2) if confidence < _SURE_LETTERS else 0
-            near = (
-                extract(key, spellings.keys(), scorer=Levenshtein.distance, score_cutoff=errors, limit=2)
-                if errors
-                else []
-            )
-            # Two equally near words leave it open. Another ending may be an abbreviation or a plural.
-            if not near or (near[1:] and near[1][1] == near[0][1]):
+            if confidence >= _SURE_LETTERS or len(key) < _SHORTEST_RESPELT:
                 return None
-            if key.startswith(near[0][0]) or near[0][0].startswith(key):
+            found = extract(key, spellings.keys(), scorer=Levenshtein.distance, score_cutoff=1, limit=2)
+            near = [own for own, *_ in found]
+            # Two near words leave it open. Another ending may be an abbreviation or a plural.
+            if len(near) != 1 or key.startswith(near[0]) or near[0].startswith(key):
                 return None
-            key = near[0][0]
+            key = near[0]
         known = spellings[key]
         if known.isascii() and key == folded(word) and _USUAL_ACCENTS & set(plain_spelling(word).lower()):
             return None  # the lists lack accents more often than a recogniser invents these

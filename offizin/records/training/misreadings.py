@@ -66,7 +66,7 @@ def misread(example: Example, random: Random) -> Example:
     if random.random() < 2 * rate:
         pieces.append((" " + random.choice(_SPECKS), _REST))
     if random.random() < rate and example.text[:1].isalpha():
-        pieces.insert(0, (random.choice("*.'|:!1i") + " ", _REST))
+        pieces.insert(0, (random.choice("*.'|:!i") + " ", _REST))
     return Example.of_pieces(pieces, example.context)
 
 

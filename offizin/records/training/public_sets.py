@@ -64,7 +64,8 @@ def _tabled(table: Path) -> Iterator[Example]:
     for row in read_table(table):
         cells = [letters_of(row[column]) for column in _COLUMNS]
         likeness = [
-            sum(len(cell) * partial_ratio(cell, own.ljust(len(cell))) for cell in cells) for own in letters
+            sum(min(len(cell), 12) * partial_ratio(cell, own.ljust(len(cell))) for cell in cells)
+            for own in letters
         ]
         if example := _aligned(texts[likeness.index(max(likeness))], row):
             yield example
