@@ -19,6 +19,7 @@ from offizin.volume.page_files import Join
 ENTRY_CLASSES = {"Paragraph", "NameEntry", "entry"}
 _NO_ENTRIES = FURNITURE | {"footnote", "footnote-continued", "marginalia", "caption", "drop-capital"}
 _DITTO = regex.compile(r"""(?:[-—–―⸗=„“”"»«〃]+|,,)\s*\p{Lu}""")
+_END = regex.compile(r"(?:[.)]|\d ?\p{L}?)$")
 _INDENT, _CENTRED = 0.5, 3
 """In line heights."""
 
@@ -97,17 +98,14 @@ def _blocks(region: Region) -> Iterator[tuple[bool, list[Line]]]:
     hull, height = Box.hull(line.box for line in lines), median(line.box.height for line in lines)
 
     def is_heading(index: int) -> bool:
-        line, follows_an_end = lines[index], not index or lines[index - 1].text.endswith((".", ")"))
-        left, right = line.box.left - hull.left, hull.right - line.box.right
-        if HOUSE.fullmatch(line.text):
-            return len(lines) == 1 or (follows_an_end and min(left, right) > _CENTRED * height)
-        is_centred = min(left, right) > max(_CENTRED * height, 0.75 * max(left, right))
-        return (
-            follows_an_end
-            and is_centred
-            and line.text[0].isupper()
-            and not line.text.rstrip(".")[-1:].isdigit()
-        )
+        line, before = lines[index], lines[index - 1].text if index else "."
+        if len(lines) == 1 or not _END.search(before):
+            return len(lines) == 1 and bool(HOUSE.fullmatch(line.text))
+        narrower, wider = sorted((line.box.left - hull.left, hull.right - line.box.right))
+        # A full stop may only end an abbreviation, so the line after it must stand further in.
+        is_inset = narrower > (_CENTRED if before.endswith(".") else _CENTRED - 1) * height
+        is_worded = line.text[0].isupper() and not line.text.rstrip(".")[-1:].isdigit()
+        return is_inset and (bool(HOUSE.fullmatch(line.text)) or (is_worded and narrower > 0.75 * wider))
 
     for heading, run in groupby(range(len(lines)), is_heading):
         yield heading, [lines[index] for index in run]
@@ -152,10 +150,10 @@ def _continues(last: Entry, entry: Entry, page: Sequence[Entry]) -> bool:
         return False
     first = entry.lines[0]
     below = [other for other in page if other.box.top > first.box.centre[1] and _share_a_column(other, entry)]
-    if below and entry.class_name == below[0].class_name != "BigParagraph":
+    if below and "BigParagraph" not in (entry.class_name, below[0].class_name):
         is_indented = _indents([first, below[0].lines[0]])[0] > _INDENT
         return is_indented and (first.text[0].isalnum() or not last.text.endswith("."))
-    return first.text[0].islower()
+    return first.text[0].islower() or last.text.endswith(",")
 
 
 def _share_a_column(first: Entry, second: Entry) -> bool:

@@ -14,6 +14,7 @@ from offizin.records.abbreviations import read_abbreviations
 from offizin.records.features import Context
 from offizin.records.kinds import judge_kind
 from offizin.records.scan_views import ScanViews
+from offizin.records.spreadsheets import read_sheet
 from offizin.records.tagger import load_tagger
 from offizin.version import VERSION
 from offizin.volume.leaves import Leaf, Volume
@@ -42,7 +43,23 @@ def table_path(folder: Path, out: Path | str | None) -> Path:
     out = Path(out) if out else (folder if folder.is_dir() else folder.parent) / "records.csv"
     if out.suffix.lower() not in _SUFFIXES or out.is_dir():
         raise InputError(f"{out}: records cannot be written to it. Name an .xlsx, .csv or .jsonl file.")
+    if _has_checked_rows(out):
+        raise InputError(f"{out}: has rows that you marked in `checked`. Name another file with --out.")
     return out
+
+
+def _has_checked_rows(table: Path) -> bool:
+    if table.suffix.lower() not in (".csv", ".xlsx") or not table.is_file():
+        return False
+    try:
+        rows = [cells for _, cells in read_sheet(table)]
+    except InputError:  # what is no table holds no marks
+        return False
+    for start, header in enumerate([cell.lower() for cell in cells] for cells in rows[:20]):
+        if "checked" in header:
+            at = header.index("checked")
+            return any(any(cells[at : at + 1]) for cells in rows[start + 1 :])
+    return False
 
 
 def refuse_to_replace(out: Path, own: Path | str | None) -> None:

@@ -68,6 +68,8 @@ class Speller:
         if len(word) < 3 or plain_spelling(word).lower() in self._words[column]:
             return None
         spellings, key = self._spellings[column], folded(word)
+        if key not in spellings and (with_f := folded(word.replace("ſ", "f"))) in spellings:
+            key = with_f
         if key not in spellings:
             if confidence >= _SURE_LETTERS or len(key) < _SHORTEST_RESPELT:
                 return None

@@ -3,6 +3,7 @@
 import html
 import logging
 import os
+import re
 from dataclasses import dataclass, field
 from pathlib import Path
 from urllib.parse import quote
@@ -37,12 +38,12 @@ class _View:
 
 class ScanViews:
     def __init__(self, root: Path, workbook: Path) -> None:
-        self._finder, self._folder = ScanFinder(root), workbook.with_name(f"{workbook.stem}-scans")
+        self._finder, self._folder = ScanFinder(root), workbook.with_name(f"{_linkable(workbook.stem)}-scans")
         self._views: dict[str, _View] = {}
         self._without_scan: list[str] = []
 
     def add_page(self, leaf: Leaf) -> None:
-        file = self._folder / f"{leaf.name.replace('/', '_')}-{files.digest(os.fsencode(leaf.name))[:4]}.html"
+        file = self._folder / f"{_linkable(leaf.name)}-{files.digest(os.fsencode(leaf.name))[:4]}.html"
         try:
             image = self._image(leaf, file.with_suffix(".jpg"))
         except InputError:
@@ -84,3 +85,7 @@ class ScanViews:
                 "or run `offizin read` again.",
                 first_few(self._without_scan),
             )
+
+
+def _linkable(name: str) -> str:
+    return re.sub(r"[^\w.-]", "_", name)

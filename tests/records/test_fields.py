@@ -64,6 +64,18 @@ def test_a_centred_heading_is_no_part_of_the_entry_before_it(column, records):
     assert [cells(row, "surname", "heading_trade") for row in rows] == [("Abt", ""), ("Bach", "Uhrmacher")]
 
 
+def test_an_entry_that_runs_on_into_the_next_column_is_one_row(column, records):
+    left, right = (
+        column(("entry", "Abt, Joh., Küster,")),
+        column(("paragraph", " Markt 3."), ("entry", "Bach, Max.")),
+    )
+    moved = [region.warped(lambda points: tuple((x + 600, y) for x, y in points)) for region in right]
+    assert [cells(row, "surname", "address") for row in records(left + moved)] == [
+        ("Abt", "Markt 3"),
+        ("Bach", ""),
+    ]
+
+
 @pytest.mark.parametrize(("confidence", "occupation"), [(0.5, "Schuhmacher"), (0.99, "Schnhmacher")])
 def test_only_a_doubted_word_is_mended_and_never_a_surname(column, records, confidence, occupation):
     (region,) = column(("entry", "Schnlze, Karl, Schnhmacher, Markt 3."))

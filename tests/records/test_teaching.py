@@ -45,7 +45,7 @@ def test_a_corrected_cell_wins_over_a_stale_one_and_a_mended_spelling_moves_noth
 
 
 def test_learning_replaces_nothing_of_the_users(tmp_path, listed, cli):
-    listed("Abt, Joh., Küster, Markt 3.")
+    listed("# Gartenstraße.", "4 Abt, Joh., Küster.", "— Max, Maler.", "Roux et Cie, banquiers, r. Bleue, 3.")
     cli("records", tmp_path)
     table = tmp_path / "records.csv"
     assert "--out" in cli("records", tmp_path, "--learn", table, "--model", tmp_path / "model").stderr
@@ -54,6 +54,8 @@ def test_learning_replaces_nothing_of_the_users(tmp_path, listed, cli):
     with pytest.raises(InputError, match="no row moves a word"):
         learn_fields(table, tmp_path / "model")
     assert not (tmp_path / "model").exists()
+    table.write_text(table.read_text("utf-8").rstrip() + "x\n", "utf-8")
+    assert "marked in `checked`" in cli("records", tmp_path).stderr
 
 
 @pytest.mark.parametrize(

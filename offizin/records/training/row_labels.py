@@ -1,5 +1,6 @@
 """What a row of a user's table says about the words of its entry."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -21,11 +22,19 @@ class RowLabels:
 
 def row_labels(tagged: Tagged, cells: dict[str, str], columns: Sequence[str]) -> RowLabels:
     """Only cells that differ from the tagger's count, as a user who mends `address` leaves `street` stale."""
-    words = [letters_of(tagged.text[start:end]) for start, end in tagged.spans]
+    mended = dict(re.findall(r"(\S+) > (\S+)", cells.get("mended", "")))
+    words = [letters_of(mended.get(word := tagged.text[start:end], word)) for start, end in tagged.spans]
     row = RowLabels([Choices([label]) for label in tagged.labels])
     stated = {column: letters_of(cells[column]) for column in columns}
     before = {column: [at for at in tagged.words_of(column) if words[at]] for column in columns}
-    edited = [c for c in columns if stated[c] != "".join(words[at] for at in before[c])]
+    predicted = {column: "".join(words[at] for at in before[column]) for column in columns}
+    # What came from above counts only once the user has put words of the entry in its place.
+    resolved = re.findall(r"\w+", cells.get("resolved", ""))
+    passed = {c for c in resolved if len(stated.get(c, "")) < 3 or stated[c] not in "".join(words)}
+    passed |= {"firm"} if "partners" in tagged.labels and "firm" not in tagged.labels else set()
+    edited = [column for column in columns if stated[column] != predicted[column] and column not in passed]
+    is_own = {column: column not in MAIN_COLUMNS | FINER_COLUMNS for column in columns}
+    row.unfound = [c for c in columns if c in passed and stated[c] and (is_own[c] or cells.get("checked"))]
     kept = {
         at for column in columns if column in MAIN_COLUMNS and column not in edited for at in before[column]
     }
@@ -34,9 +43,7 @@ def row_labels(tagged: Tagged, cells: dict[str, str], columns: Sequence[str]) ->
         own = _labels(column)
         # A value may stand twice, as in Müller, Müller: first try where no other main column has it.
         taken = {*kept, *claimed} if column in MAIN_COLUMNS else set()
-        found = find_cell(cells[column], words, taken)
-        if not found and column not in cells.get("resolved", ""):
-            found = find_cell(cells[column], words)
+        found = find_cell(cells[column], words, taken) or find_cell(cells[column], words)
         if stated[column] and not found:
             row.unfound.append(column)
             if not before[column] or column != "surname":

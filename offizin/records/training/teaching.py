@@ -59,7 +59,7 @@ def learn_fields(table: Path | str, model: Path | str, *, start: Path | str | No
             f"{model}: holds something else than a model of yours. Name a new folder with --model."
         )
     corrections, tagger = read_corrections(table), load_tagger(start)
-    tagged = tagger.tag([row.cells["text"] for row in corrections.rows])
+    tagged = _tagged(tagger, corrections.rows)
     rows = [
         (row, own, row_labels(own, row.cells, corrections.columns))
         for row, own in zip(corrections.rows, tagged, strict=True)
@@ -83,6 +83,15 @@ def learn_fields(table: Path | str, model: Path | str, *, start: Path | str | No
     tagger.description.vocabulary = _vocabulary(tagger.description.vocabulary, chosen)
     save_tagger(fit(tagger, examples, epochs=3, rate=0.2, new_features=30_000, seed=0), model)
     return Lesson(model, len(chosen), sum(own.is_corrected for *_, own in chosen), own_columns, from_heading)
+
+
+def _tagged(tagger: Tagger, rows: Sequence[CorrectedRow]) -> list[Tagged]:
+    """Page by page, as when the table was written, however the rows have been sorted since."""
+    pages: dict[str, list[CorrectedRow]] = {}
+    for row in rows:
+        pages.setdefault(row.cells.get("page", ""), []).append(row)
+    tagged = {page: iter(tagger.tag([row.cells["text"] for row in own])) for page, own in pages.items()}
+    return [next(tagged[row.cells.get("page", "")]) for row in rows]
 
 
 def _takes(taught: _Taught, columns: Sequence[str]) -> bool:
@@ -114,6 +123,7 @@ def _warn_of_unfound(
         for column in own.unfound
         if column not in (*columns, *from_heading)
         and column not in row.cells.get("resolved", "")
+        and column != "firm"
         and not (column == "surname" and "surname" not in tagged.labels)
     ]
     if cells:
