@@ -1,5 +1,6 @@
 """`offizin detector train`: first the detector, then the structure model on what that one sees."""
 
+import logging
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial as bound
@@ -21,10 +22,12 @@ from offizin.recognizer import load_recognizer
 from offizin.runtime.model_folder import DESCRIPTION_FILE, WEIGHTS_FILE
 from offizin.structure.description import FOLDER, Description, structure_path
 from offizin.structure.training.loading import Loader
-from offizin.structure.training.train import train_structure
+from offizin.structure.training.train import NoLinesError, train_structure
 from offizin.training.budget import Budget
 from offizin.training.labelling import Labelling, labellings_of
 from offizin.training.ranks import Ranks
+
+log = logging.getLogger(__name__)
 
 DETECTOR, STRUCTURE = "detector", "structure"
 _STRUCTURE_SHARE = 0.3
@@ -90,10 +93,13 @@ def train_detector(
             _copy_model(start / FOLDER, out / FOLDER)
     elif ranks.node == 0:
         origin = None if only and not start else structure_path(start or SHIPPED_MODEL)
-        rate = learning_rate if only else None
-        _train_structure(
-            labellings, out, Budget(minutes and minutes * share, steps), origin, rate, seed, device
-        )
+        rate, budget = learning_rate if only else None, Budget(minutes and minutes * share, steps)
+        try:
+            _train_structure(labellings, out, budget, origin, rate, seed, device)
+        except NoLinesError:
+            if only:
+                raise
+            log.warning("The detector finds no lines on these pages, so the shipped structure model is used.")
     return out
 
 

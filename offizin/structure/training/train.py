@@ -30,6 +30,10 @@ _LOADING_SHARE, _VALIDATION_LOADING_SHARE = 0.5, 0.08
 _MOST_VALIDATION_PAGES = 120
 
 
+class NoLinesError(InputError):
+    """There is nothing to learn from. A detector that has hardly been trained may find no line."""
+
+
 def train_structure(
     loader: Loader,
     out: Path,
@@ -60,10 +64,8 @@ def train_structure(
     seconds, scans = budget.seconds - state.seconds, (budget.steps or math.inf) / _STEPS_A_SCAN
     training = loader.load(split.training, _LOADING_SHARE * seconds, scans)
     if not training:
-        raise InputError(
-            f"{', '.join(map(str, loader.labellings))}: no page has lines, in its labels or on its scan. "
-            "Give pages with text, or train with --only detector."
-        )
+        sets = ", ".join(map(str, loader.labellings))
+        raise NoLinesError(f"{sets}: no page has lines, in its labels or on its scan. Give pages with text.")
     held = split.validation[:_MOST_VALIDATION_PAGES]
     validation = loader.load(held, _VALIDATION_LOADING_SHARE * seconds, scans / 10) if held else {}
     with torch.random.fork_rng([]):
