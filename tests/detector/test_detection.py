@@ -18,6 +18,7 @@ from offizin.formats.datasets import open_pages
 from offizin.generator.pages import generate_pages
 from offizin.page import Box, Kind, Region, RegionClass
 from offizin.runtime.model_folder import read_weights
+from offizin.scans.images import load_image
 
 
 @pytest.fixture(scope="module")
@@ -119,3 +120,9 @@ def test_a_masthead_is_one_line(detector, drawn_page):
     cv2.putText(head, "Der Landbote", (90, 170), cv2.FONT_HERSHEY_TRIPLEX, 4.6, 20, 7)
     lines = [line.box for region in detector.layout(np.vstack([head, body])) for line in region.lines]
     assert max(box.width for box in lines if box.centre[1] < 220) > 850
+
+
+def test_parts_of_several_body_lines_are_not_taken_for_one_large_line(detector, shared_data):
+    (scan,) = (shared_data / "directory-berlin1880/dev").glob("00001145.[!x]*")
+    sighting = detector.finder.sight(load_image(scan))
+    assert max(trace.size for trace in sighting.traces) < 60
