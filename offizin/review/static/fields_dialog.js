@@ -28,7 +28,7 @@ async function keep(cells) {
   try {
     await request("fields", {}, "PUT", { name: entry.name, lines: entry.lines, cells });
     dialog.close();
-    hint(cells ? `Saved. To learn from it: offizin records --learn ${entry.table}` : "The entry's fields are the model's again.");
+    hint(cells ? `Saved. To learn from it: offizin records FOLDER --learn ${entry.table} --model mine --out better.xlsx` : "The entry's fields are the model's again.");
   } catch ({ message }) {
     byId("field-error").textContent = message;
   }
