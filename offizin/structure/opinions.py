@@ -13,8 +13,8 @@ from offizin.structure.order_features import PagePlan
 from offizin.structure.reading_order import best_links, chains, sorted_runs
 from offizin.structure.scene import Array, Scene
 
-_SURE_LINK = 0.85
-"""A link from one region to the next must be this sure. A wrong one would drag a whole run with it."""
+_SURE = 0.85
+"""What it takes to part a line that the detector saw whole, or to tie one region's place to another's."""
 _PAIRS_AT_ONCE = 50_000
 _LINES_OF_A_PASSAGE = 3
 
@@ -35,12 +35,15 @@ class Opinions:
     def whole_lines(self) -> list[list[int]]:
         """The fragments of each line, from the left."""
         beside, beliefs = (part[:, RIGHT : RIGHT + 2] for part in (self.neighbours, self._same_line))
-        return chains(range(len(beside)), best_links(beside, beliefs, beliefs > 0.5))
+        rows = np.arange(len(beside))
+        was_whole = (beside == rows[:, None] + 1) & np.isfinite(self._scene.lines.seam[beside])
+        accepted = beliefs > np.where(was_whole, 1 - _SURE, 0.5)
+        return chains(rows.tolist(), best_links(beside, beliefs, accepted))
 
     def in_order(self, is_text: Array, given: Iterable[tuple[int, int]] = ()) -> tuple[list[int], float]:
         """The text lines in order, and the chance that two passages are swapped. `given` links hold."""
         beliefs = self._link_beliefs(is_text)
-        accepted = beliefs > np.where(self.same_region > 0.5, 0.5, _SURE_LINK)
+        accepted = beliefs > np.where(self.same_region > 0.5, 0.5, _SURE)
         links = [*given, *best_links(self.neighbours, beliefs, accepted)]
         if not (runs := chains(np.flatnonzero(is_text).tolist(), links)):
             return [], 0.0
