@@ -20,6 +20,7 @@ from offizin.structure.model import StructureModel, load_structure, shipped_stru
 
 Transcriber = Callable[[Image, Sequence[Line]], None]
 """Gives the lines of a scan their text."""
+_SAME_REGION_IOU = 0.55
 
 
 @dataclass(frozen=True)
@@ -32,11 +33,17 @@ class Detector:
     structure: StructureModel = field(default_factory=shipped_structure)
 
     def detect(self, image: Image) -> list[Region]:
-        """The regions in reading order, without lines and noise."""
-        regions = [region for region in self.layout(image) if not region.is_noise]
-        for part in (part for region in regions for part in region.walk()):
+        """The regions in reading order, without lines and noise, in the network's own tight outlines."""
+        sighting = self.finder.sight(image)
+        regions = [region for region in self._arranged(sighting, image).regions if not region.is_noise]
+        proposals = [found.region for found in sighting.boxes]
+        boxes = [proposal.box for proposal in proposals]
+        for part in (part for region in regions for part in region.walk() if part.lines):
+            fits = list(map(part.box.iou, boxes))
+            if max(fits, default=0) > _SAME_REGION_IOU:
+                part.polygon = proposals[fits.index(max(fits))].polygon
             part.lines = []
-        return regions
+        return _on_scan(regions, sighting, image)
 
     def layout(self, image: Image) -> list[Region]:
         """The regions with their lines, in reading order. With the text, `read` does better."""
@@ -44,17 +51,18 @@ class Detector:
 
     def arrange(self, image: Image, transcribe: Transcriber | None = None) -> Arrangement:
         sighting = self.finder.sight(image)
+        arrangement = self._arranged(sighting, image, transcribe)
+        return replace(arrangement, regions=_on_scan(arrangement.regions, sighting, image))
+
+    def _arranged(
+        self, sighting: Sighting, image: Image, transcribe: Transcriber | None = None
+    ) -> Arrangement:
+        """In the view's coordinates."""
         sighting = sighting.with_lines(self.structure.mend(sighting.findings))
         if transcribe:
             read_lines_of(sighting, image, transcribe)
         classes = [label for label in self.description.classes if label.kind in TEXT_KINDS]
-        arrangement = self.structure.arrange(sighting.findings, classes, self.description.containers)
-
-        def to_scan(polygon: Polygon) -> Polygon:
-            return _on_pixels(sighting.to_scan(polygon), image)
-
-        regions = [region.warped(to_scan) for region in arrangement.regions]
-        return replace(arrangement, regions=[region for region in regions if region.box.area])
+        return self.structure.arrange(sighting.findings, classes, self.description.containers)
 
     @cached_property
     def finder(self) -> Finder:
@@ -77,6 +85,13 @@ def read_lines_of(sighting: Sighting, scan: Image, transcribe: Transcriber) -> N
     for line, read in zip(in_view, on_scan, strict=True):
         line.text, line.confidence = read.text, read.confidence
         line.words = [word.warped(sighting.from_scan) for word in read.words]
+
+
+def _on_scan(regions: Sequence[Region], sighting: Sighting, scan: Image) -> list[Region]:
+    placed = [
+        region.warped(lambda polygon: _on_pixels(sighting.to_scan(polygon), scan)) for region in regions
+    ]
+    return [region for region in placed if region.box.area]
 
 
 def _on_pixels(polygon: Polygon, scan: Image) -> Polygon:

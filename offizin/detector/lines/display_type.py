@@ -21,7 +21,7 @@ def with_display_type(traces: list[Trace], view: Image, draw_maps: Callable[[Ima
     for large in (line for shrinking in _SHRINKINGS for line in _seen_from_afar(view, shrinking, draw_maps)):
         inside = [trace for trace in traces if large.box.intersection(trace.box).area > 0.6 * trace.box.area]
         is_known = any(t.box.intersection(large.box).area > 0.7 * large.box.area for t in traces)
-        if not is_known and not _covers_body_type(large, traces):
+        if not is_known and not _covers_body_type(large, traces, inside):
             traces = [*(trace for trace in traces if trace not in inside), large]
     return traces
 
@@ -33,7 +33,9 @@ def _seen_from_afar(view: Image, shrinking: int, draw_maps: Callable[[Image], Fl
             yield Trace(small.cells * np.array([shrinking] * 4 + [1, 1], np.float32))
 
 
-def _covers_body_type(large: Trace, traces: Sequence[Trace]) -> bool:
-    """A few lines of body type also look like one large line from afar."""
+def _covers_body_type(large: Trace, traces: Sequence[Trace], inside: Sequence[Trace]) -> bool:
+    """A few lines of body type, or the ends of many, also look like one large line from afar."""
     body = [t for t in traces if t.size < large.size / 2 and t.box.width > 6 * t.size and t.certainty > 0.9]
-    return sum(trace.box.intersection(large.box).area for trace in body) >= 0.15 * large.box.area
+    whole = sum(trace.box.area for trace in body if trace in inside)
+    in_part = sum(trace.box.intersection(large.box).area for trace in body)
+    return whole >= 0.15 * large.box.area or in_part >= 0.4 * large.box.area
