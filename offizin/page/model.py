@@ -2,12 +2,15 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
-from enum import StrEnum
+from enum import Flag, StrEnum, auto
 from typing import NamedTuple
 
 from offizin.page.geometry import Box, Polygon
 
 Warp = Callable[[Polygon], Polygon]
+
+UNREADABLE = "\ufffd"
+"""Stands in a text for a word in a script that the recogniser lacks."""
 
 
 class Kind(StrEnum):
@@ -28,6 +31,14 @@ class Kind(StrEnum):
     NOISE = "noise"
     UNKNOWN = "unknown"
     CUSTOM = "custom"
+
+
+class TypeStyle(Flag):
+    """How a word is stressed. Plain type is `TypeStyle(0)`, which is false."""
+
+    BOLD = auto()
+    ITALIC = auto()
+    SPACED = auto()
 
 
 @dataclass(frozen=True, slots=True)
@@ -65,6 +76,8 @@ class Word(Shape):
     text: str = ""
     confidence: float | None = None
     id: str | None = None
+    style: TypeStyle | None = None
+    """None where nobody looked."""
 
     def warped(self, warp: Warp) -> "Word":
         return replace(self, polygon=warp(self.polygon))
