@@ -5,16 +5,20 @@ import json
 from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
-import safetensors.torch
-import torch
+import numpy as np
+import safetensors.numpy
+from numpy.typing import NDArray
 from pydantic import BaseModel, ValidationError
 from safetensors import SafetensorError
 
 from offizin import files
 from offizin.errors import InputError, MissingDependencyError
 from offizin.version import VERSION
+
+if TYPE_CHECKING:
+    import torch
 
 DESCRIPTION_FILE = "model.json"
 WEIGHTS_FILE = "weights.safetensors"
@@ -29,16 +33,16 @@ def save_model(
     kind: str,
     version: int,
     description: Mapping[str, Any],
-    network: torch.nn.Module,
+    network: "torch.nn.Module",
     *,
     half: bool = False,
 ) -> None:
     """`version` is that of the kind's format. `half` stores 16-bit numbers, at half the size."""
     weights = {}
     for name, tensor in network.state_dict().items():
-        fits = half and tensor.is_floating_point() and tensor.abs().max() < torch.finfo(torch.half).max
-        weights[name] = (tensor.half() if fits else tensor).cpu().contiguous()
-    files.write_bytes(folder / WEIGHTS_FILE, safetensors.torch.save(weights))
+        fits = half and tensor.is_floating_point() and tensor.abs().max() < float(np.finfo(np.half).max)
+        weights[name] = (tensor.half() if fits else tensor).cpu().contiguous().numpy()
+    files.write_bytes(folder / WEIGHTS_FILE, safetensors.numpy.save(weights))
     content = {"kind": kind, "version": version, "written_by": f"offizin {VERSION}", **description}
     files.write_text(folder / DESCRIPTION_FILE, json.dumps(content, indent=2, ensure_ascii=False) + "\n")
 
@@ -78,23 +82,35 @@ def read_checked(shape: type[Shape], folder: Path, kind: str, version: int) -> S
         ) from None
 
 
-def read_weights(folder: Path) -> dict[str, torch.Tensor]:
+def read_arrays(folder: Path) -> dict[str, NDArray]:
+    """The weights under PyTorch's names. Those stored in 16 bits come back in 32."""
     path = folder / WEIGHTS_FILE
     try:
-        return safetensors.torch.load(path.read_bytes())
-    except (OSError, SafetensorError) as error:
+        stored = safetensors.numpy.load(path.read_bytes())
+    except (OSError, SafetensorError, KeyError) as error:
         cause = "is missing" if isinstance(error, FileNotFoundError) else f"cannot be read ({error})"
         raise InputError(f"{path}: {cause}. Copy the model folder again.") from None
+    return {name: a.astype(np.float32 if a.dtype == np.half else a.dtype) for name, a in stored.items()}
 
 
-def load_weights(folder: Path, network: torch.nn.Module) -> None:
+def read_weights(folder: Path) -> dict[str, "torch.Tensor"]:
+    import torch
+
+    return {name: torch.from_numpy(array) for name, array in read_arrays(folder).items()}
+
+
+def load_weights(folder: Path, network: "torch.nn.Module") -> None:
     try:
         network.load_state_dict(read_weights(folder))
     except RuntimeError:
-        raise InputError(
-            f"{folder / WEIGHTS_FILE}: does not fit the network in {DESCRIPTION_FILE}. "
-            "Take both files from the same model."
-        ) from None
+        raise misfit(folder) from None
+
+
+def misfit(folder: Path) -> InputError:
+    return InputError(
+        f"{folder / WEIGHTS_FILE}: does not fit the network in {DESCRIPTION_FILE}. "
+        "Take both files from the same model."
+    )
 
 
 def model_identity(folder: Path, *companions: Path) -> str:
