@@ -1,14 +1,16 @@
 """A detector's `model.json`: all that is needed to rebuild its network and to read its output."""
 
 from pathlib import Path
-from typing import Any, Literal, Self
+from typing import TYPE_CHECKING, Any, Literal, Self
 
-import torch
 from pydantic import BaseModel, ConfigDict, Field, PositiveFloat, model_validator
 
 from offizin.detector.presets import PRESETS, Preset
 from offizin.page import RegionClass
 from offizin.runtime import model_folder
+
+if TYPE_CHECKING:
+    import torch
 
 SHIPPED_MODEL = Path(__file__).parents[1] / "models" / "detector"
 _KIND = "detector"
@@ -68,5 +70,5 @@ def read_description(folder: Path) -> Description:
     return model_folder.read_checked(Description, folder, _KIND, _VERSION)
 
 
-def save_detector(folder: Path, description: Description, network: torch.nn.Module) -> None:
+def save_detector(folder: Path, description: Description, network: "torch.nn.Module") -> None:
     model_folder.save_model(folder, _KIND, _VERSION, description.model_dump(mode="json"), network, half=True)

@@ -9,14 +9,14 @@ from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
-from onnx import helper, numpy_helper
+
+from offizin.runtime import onnx_messages
 
 # Read at import. Without it, the library leaves a folder in the user's home.
 os.environ["ORT_DISABLE_TELEMETRY"] = "1"
 import onnxruntime
 
 Value: TypeAlias = str | NDArray | np.generic
-_OPERATOR_SETS = {"": 17, "com.microsoft": 1}
 
 
 class Session:
@@ -35,26 +35,26 @@ class Session:
 
 class Graph:
     def __init__(self) -> None:
-        self._inputs: list = []
-        self._nodes: list = []
-        self._constants: list = []
+        self._inputs: dict[str, bytes] = {}
+        self._nodes: list[bytes] = []
+        self._constants: list[bytes] = []
 
     def input(self, shape: Sequence[int | None] | None = None, dtype: DTypeLike = np.float32) -> str:
         """None is a length that varies. Convolutions are faster if the number of channels is given."""
-        name, kind = f"input{len(self._inputs)}", helper.np_dtype_to_tensor_dtype(np.dtype(dtype))
-        self._inputs.append(helper.make_tensor_value_info(name, kind, shape))
+        name = f"input{len(self._inputs)}"
+        self._inputs[name] = onnx_messages.declaration(name, dtype, shape)
         return name
 
     def constant(self, values: NDArray | np.generic) -> str:
         name = f"constant{len(self._constants)}"
-        self._constants.append(numpy_helper.from_array(np.asarray(values), name))
+        self._constants.append(onnx_messages.constant(name, np.asarray(values)))
         return name
 
     def add(self, operator: str, *inputs: Value, output: int = 0, **attributes: Any) -> str:
         """One of ONNX's operators, and the one of its outputs that is wanted."""
         name = f"node{len(self._nodes)}"
         names = [value if isinstance(value, str) else self.constant(value) for value in inputs]
-        self._nodes.append(helper.make_node(operator, names, [""] * output + [name], **attributes))
+        self._nodes.append(onnx_messages.node(operator, names, [""] * output + [name], **attributes))
         return name
 
     def squeezed(self, values: str, axis: int) -> str:
@@ -73,10 +73,5 @@ class Graph:
         return self.add("LayerNormalization", values, weights[f"{name}.weight"], weights[f"{name}.bias"])
 
     def session(self, *results: str) -> Session:
-        outputs = [helper.make_empty_tensor_value_info(name) for name in results]
-        model = helper.make_model(
-            helper.make_graph(self._nodes, "network", self._inputs, outputs, self._constants),
-            opset_imports=[helper.make_opsetid(*pair) for pair in _OPERATOR_SETS.items()],
-            ir_version=8,
-        )
-        return Session(model.SerializeToString(), [value.name for value in self._inputs])
+        model = onnx_messages.model(self._nodes, self._constants, list(self._inputs.values()), results)
+        return Session(model, list(self._inputs))

@@ -1,13 +1,15 @@
 """A structure model's folder, which lies in that of its detector."""
 
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import torch
 from pydantic import BaseModel, ConfigDict, Field
 
 from offizin.page import RegionClass
 from offizin.runtime import model_folder
+
+if TYPE_CHECKING:
+    import torch
 
 FOLDER = "structure"
 SHIPPED_MODEL = Path(__file__).parents[1] / "models" / "detector" / FOLDER
@@ -36,5 +38,5 @@ def read_description(folder: Path) -> Description:
     return model_folder.read_checked(Description, folder, _KIND, _VERSION)
 
 
-def save_structure(folder: Path, description: Description, network: torch.nn.Module) -> None:
+def save_structure(folder: Path, description: Description, network: "torch.nn.Module") -> None:
     model_folder.save_model(folder, _KIND, _VERSION, description.model_dump(mode="json"), network, half=True)

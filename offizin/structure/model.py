@@ -6,17 +6,16 @@ from functools import cache
 from pathlib import Path
 
 import numpy as np
-import torch
 
-from offizin.page import Kind, RegionClass
-from offizin.page.findings import Findings, Stretch
-from offizin.runtime.model_folder import load_weights
+from offizin.page import Box, Kind, Line, RegionClass
+from offizin.page.findings import Findings, FoundLine, Stretch
+from offizin.runtime.model_folder import misfit, read_arrays
 from offizin.structure.arrangement import Arrangement
 from offizin.structure.assembly import assembled, noise_regions, text_regions
 from offizin.structure.class_choice import class_logits
 from offizin.structure.description import SHIPPED_MODEL, Description, read_description
 from offizin.structure.fragments import cut_into_fragments, stretches_of
-from offizin.structure.network import StructureNetwork
+from offizin.structure.inference import TrainedNetwork
 from offizin.structure.opinions import Opinions
 from offizin.structure.scene import Scene, scene_of
 
@@ -25,7 +24,7 @@ _PARAGRAPH = RegionClass("paragraph", page_type="paragraph")
 
 @dataclass(frozen=True)
 class StructureModel:
-    network: StructureNetwork
+    network: TrainedNetwork
     description: Description
 
     def opinions(self, scene: Scene) -> Opinions:
@@ -65,10 +64,13 @@ class StructureModel:
 def load_structure(folder: Path) -> StructureModel:
     """It runs on the CPU: a page is too little work to be worth a GPU."""
     description = read_description(folder)
-    with torch.random.fork_rng([]):
-        network = StructureNetwork(len(description.classes))
-    load_weights(folder, network)
-    return StructureModel(network.eval(), description)
+    model = StructureModel(TrainedNetwork(read_arrays(folder)), description)
+    trial = Findings(100, 100, [FoundLine(Line(Box(10, 10, 90, 20).polygon))])
+    try:
+        model.opinions(scene_of(trial))
+    except (KeyError, ValueError):
+        raise misfit(folder) from None
+    return model
 
 
 @cache

@@ -1,31 +1,19 @@
-"""A small graph network over a page's lines, after Wang, Fujii and Popat (arXiv:2101.12741)."""
+"""A small graph network over a page's lines, after Wang, Fujii and Popat (arXiv:2101.12741).
+
+This is the form that trains. Reading runs the one in `inference.py`.
+"""
 
 from itertools import pairwise
-from typing import NamedTuple
 
 import torch
 from torch import Tensor, nn
 
 from offizin.structure.features import LINE_FEATURES, PAIR_FEATURES
-from offizin.structure.neighbours import ABOVE, BELOW, LEFT, NONE, RIGHT, SLOTS
+from offizin.structure.inference import IMPOSSIBLE, LEAST_VOTE, NEAREST, ROUNDS, Judgement
+from offizin.structure.neighbours import NONE, SLOTS
 from offizin.structure.order_features import ORDER_FEATURES
 
-_WIDTH, _MESSAGE_WIDTH, _ROUNDS = 80, 32, 6
-_NEAREST = [BELOW, ABOVE, RIGHT, LEFT]
-_IMPOSSIBLE = -1e4
-
-
-class Judgement(NamedTuple):
-    """Logits, a row for each line. Those of pairs have a column for each slot."""
-
-    states: Tensor
-    noise: Tensor
-    classes: Tensor
-    successor: Tensor
-    """With a last column for none of the neighbours."""
-    predecessor: Tensor
-    same_region: Tensor
-    same_line: Tensor
+_WIDTH, _MESSAGE_WIDTH = 80, 32
 
 
 def _layers(*widths: int) -> nn.Sequential:
@@ -53,7 +41,7 @@ class _Round(nn.Module):
         super().__init__()
         self.norm, self.messages = nn.LayerNorm(_WIDTH), _Messages(_MESSAGE_WIDTH)
         self.to_page = nn.Linear(_WIDTH, _MESSAGE_WIDTH)
-        self.update = _layers(_WIDTH + (len(_NEAREST) + 2) * _MESSAGE_WIDTH, 2 * _WIDTH, _WIDTH)
+        self.update = _layers(_WIDTH + (len(NEAREST) + 2) * _MESSAGE_WIDTH, 2 * _WIDTH, _WIDTH)
 
     def forward(
         self, states: Tensor, others: Tensor, is_there: Tensor, pairs: Tensor, pages: Tensor
@@ -62,7 +50,7 @@ class _Round(nn.Module):
         messages = self.messages(normed, others, pairs) * is_there[:, :, None]
         # The page's mean carries its habits, such as hanging indents, to every line.
         habits = pages.T @ (pages @ self.to_page(normed).relu() / pages.sum(dim=1, keepdim=True))
-        heard = [normed, messages[:, _NEAREST].flatten(1), messages.mean(dim=1), habits]
+        heard = [normed, messages[:, NEAREST].flatten(1), messages.mean(dim=1), habits]
         return states + self.update(torch.cat(heard, dim=1))
 
 
@@ -72,7 +60,7 @@ class StructureNetwork(nn.Module):
         self.of_line = _layers(LINE_FEATURES, 2 * _WIDTH, _WIDTH)
         self.of_pair = _layers(PAIR_FEATURES, 2 * _MESSAGE_WIDTH, _MESSAGE_WIDTH)
         self.slots = nn.Parameter(0.1 * torch.randn(SLOTS, _MESSAGE_WIDTH))
-        self.rounds = nn.ModuleList(_Round() for _ in range(_ROUNDS))
+        self.rounds = nn.ModuleList(_Round() for _ in range(ROUNDS))
         self.norm = nn.LayerNorm(_WIDTH)
         self.line_head = _layers(_WIDTH, _WIDTH, 4)
         self.class_head = nn.Linear(_WIDTH, classes)
@@ -82,7 +70,7 @@ class StructureNetwork(nn.Module):
 
     def forward(
         self, lines: Tensor, neighbours: Tensor, pairs: Tensor, votes: Tensor, pages: Tensor | None = None
-    ) -> Judgement:
+    ) -> Judgement[Tensor]:
         """`pages` is pages x lines, with a 1 where the line is on the page. By default all are on one."""
         pages = lines.new_ones(1, len(lines)) if pages is None else pages
         is_there, others = neighbours != NONE, neighbours.clamp(min=0)
@@ -92,13 +80,11 @@ class StructureNetwork(nn.Module):
         states = self.norm(states)
         noise, trust, no_successor, no_predecessor = self.line_head(states).unbind(dim=1)
         links = self.link_head(self.link_messages(states, others, pairs))
-        after, before, same_region, same_line = links.masked_fill(~is_there[:, :, None], _IMPOSSIBLE).unbind(
-            2
-        )
+        after, before, same_region, same_line = links.masked_fill(~is_there[:, :, None], IMPOSSIBLE).unbind(2)
         return Judgement(
             states,
             noise,
-            self.class_head(states) + nn.functional.softplus(trust)[:, None] * (votes + 0.05).log(),
+            self.class_head(states) + nn.functional.softplus(trust)[:, None] * (votes + LEAST_VOTE).log(),
             torch.column_stack([after, no_successor]),
             torch.column_stack([before, no_predecessor]),
             same_region,

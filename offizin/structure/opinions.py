@@ -3,12 +3,12 @@
 from collections.abc import Iterable, Sequence
 
 import numpy as np
-import torch
 
 from offizin.page import RegionClass
+from offizin.runtime.layers import log_softmax, sigmoid, softmax
 from offizin.structure.features import graph_of
+from offizin.structure.inference import TrainedNetwork
 from offizin.structure.neighbours import NONE, RIGHT
-from offizin.structure.network import StructureNetwork
 from offizin.structure.order_features import PagePlan
 from offizin.structure.reading_order import best_links, chains, sorted_runs
 from offizin.structure.scene import Array, Scene
@@ -20,17 +20,16 @@ _LINES_OF_A_PASSAGE = 3
 
 
 class Opinions:
-    def __init__(self, network: StructureNetwork, scene: Scene, classes: Sequence[RegionClass]) -> None:
+    def __init__(self, network: TrainedNetwork, scene: Scene, classes: Sequence[RegionClass]) -> None:
         self._network, self._scene = network, scene
         graph = graph_of(scene, classes)
-        with torch.no_grad():
-            self._judgement = judged = network(*map(torch.from_numpy, graph))
+        self._judgement = judged = network(*graph)
         self.neighbours = graph.neighbours
         self.noise, self.same_region, self._same_line = (
-            part.sigmoid().numpy() for part in (judged.noise, judged.same_region, judged.same_line)
+            sigmoid(part) for part in (judged.noise, judged.same_region, judged.same_line)
         )
         self.is_noise = self.noise > 0.5
-        self.classes = judged.classes.log_softmax(dim=1).numpy()
+        self.classes = log_softmax(judged.classes)
 
     def whole_lines(self) -> list[list[int]]:
         """The fragments of each line, from the left."""
@@ -60,9 +59,9 @@ class Opinions:
 
     def _link_beliefs(self, is_text: Array) -> Array:
         """A line's choice of successor counts as far as that one chooses it back."""
-        is_closed = torch.from_numpy(np.pad(~is_text[self.neighbours], ((0, 0), (0, 1))))
+        is_closed = np.pad(~is_text[self.neighbours], ((0, 0), (0, 1)))
         after, before = (
-            logits.masked_fill(is_closed, -torch.inf).softmax(dim=1)[:, :-1].numpy()
+            softmax(np.where(is_closed, -np.inf, logits))[:, :-1]
             for logits in (self._judgement.successor, self._judgement.predecessor)
         )
         points_back = self.neighbours[self.neighbours] == np.arange(len(is_text))[:, None, None]
@@ -77,10 +76,9 @@ class Opinions:
         plan, logits = PagePlan(self._scene, is_text), np.zeros((len(ends), len(ends)), np.float32)
         for start in range(0, len(upper), _PAIRS_AT_ONCE):
             first, second = upper[start : start + _PAIRS_AT_ONCE], lower[start : start + _PAIRS_AT_ONCE]
-            inputs = map(
-                torch.from_numpy, (ends[first], ends[second], plan.features(ends[first], ends[second]))
+            pairs = ends[first], ends[second]
+            logits[first, second] = self._network.precedence(
+                self._judgement.states, *pairs, plan.features(*pairs)
             )
-            with torch.no_grad():
-                logits[first, second] = self._network.precedence(self._judgement.states, *inputs).numpy()
         places = places.ravel()
         return (logits - logits.T)[np.ix_(places, places)].reshape(len(runs), 2, -1, 2).mean(axis=(1, 3))

@@ -13,6 +13,7 @@ from offizin.page.findings import Findings, FoundBox, FoundLine
 from offizin.page.roles import TEXT_KINDS
 from offizin.structure.bare_regions import filled, guessed_pitch
 from offizin.structure.figure_order import with_figures
+from offizin.structure.model import shipped_structure
 from offizin.structure.outlines import in_rows
 from offizin.structure.scene import Turn, scene_of
 
@@ -65,8 +66,6 @@ def _ranks(
 ) -> list[int]:
     if len(texts) < 2:
         return [0] * len(texts)
-
-    from offizin.structure.model import shipped_structure  # PyTorch takes seconds to import
 
     def level(polygon: Polygon) -> Polygon:
         return tuple((x, y) for x, y in turn.points(polygon).tolist()) if polygon else ()

@@ -10,7 +10,7 @@ import torch
 
 from offizin.errors import InputError
 from offizin.page import RegionClass
-from offizin.runtime.model_folder import model_identity
+from offizin.runtime.model_folder import model_identity, read_weights
 from offizin.structure.description import Description
 from offizin.structure.model import load_structure
 from offizin.structure.network import StructureNetwork
@@ -90,7 +90,7 @@ def _carry_over(
 ) -> list[dict[str, object]]:
     """Classes keep their weights by name, and new ones start from their likes. Returns the history."""
     old = load_structure(start)
-    weights = old.network.state_dict()
+    weights = read_weights(start)
     for name in ("class_head.weight", "class_head.bias"):
         weights[name] = torch.stack(
             [weights[name][likes(c, old.description.classes)].mean(dim=0) for c in classes]
