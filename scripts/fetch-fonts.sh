@@ -8,17 +8,25 @@ target="${OFFIZIN_DATA:-${XDG_DATA_HOME:-$HOME/.local/share}/offizin}/fonts/sour
 # Each row: package manager, package, and the files that offizin/fonts/recipes.toml takes from it.
 packages=(
     "apt fonts-oldstandard OldStandard-Regular.?tf OldStandard-Bold.?tf OldStandard-Italic.?tf"
-    "apt fonts-cmu cmunrm.?tf cmunbx.?tf cmunti.?tf cmunbi.?tf"
-    "apt fonts-ebgaramond EBGaramond12-Regular.?tf EBGaramond12-Italic.?tf"
+    "apt fonts-cmu cmunrm.?tf cmunbx.?tf cmunti.?tf cmunbi.?tf cmuntt.?tf"
+    "apt fonts-ebgaramond EBGaramond12-Regular.?tf EBGaramond12-Italic.?tf
+        EBGaramond08-Regular.?tf EBGaramond08-Italic.?tf"
     "apt fonts-junicode Junicode*-Regular.?tf Junicode*-Bold.?tf Junicode*-Italic.?tf Junicode*-BoldItalic.?tf"
     "apt fonts-symbola Symbola*.?tf"
-    "apt fonts-cegui FetteClassicUNZFraktur.ttf"
+    "apt fonts-cegui FetteClassicUNZFraktur.ttf IMFePIrm29P.ttf"
     "apt fonts-blankenburg Blankenburg_UNZ1A.ttf"
+    "apt fonts-cardo Cardo104s.ttf Cardoi99.ttf"
+    "apt fonts-gnutypewriter GNUTypewriter.ttf"
+    "apt fonts-gotico-antiqua Zainer-GoticoAntiqua96G.otf Fust*Durandus-GoticoAntiqua118G.otf Parix-Hybrid111R.otf"
     "apt texlive-fonts-extra yfrak.otf yswab.otf ygoth.otf QTFraktur.otf QTCloisteredMonk.otf
         QTSchoolCentury*.otf QTBodiniPoster*.otf QTFrank*.otf QTHelvetCnd-Black.otf LibreBodoni-*.otf
-        AlphaSlabOne-Regular.otf"
+        AlphaSlabOne-Regular.otf Missaali-Regular.otf QTHeidelbergType.otf QTLondonScroll.otf IMFeENrm28P.otf
+        IMFeENit28P.otf Coelacanth.otf CoelacanthItalic.otf LibreCaslonText-*.otf Baskervaldx-*.otf
+        IbarraRealNova-*.otf TheanoDidot-Regular.ttf TheanoModern-Regular.ttf GFSBodoni*.otf PlayfairDisplay-*.otf
+        QTBodini.otf QTBodini-*.otf TeXGyreTermesX-*.otf TeXGyreScholaX-*.otf Courier10PitchBT-Roman.otf"
     "npm @expo-google-fonts/unifrakturmaguntia UnifrakturMaguntia*.ttf"
     "npm @expo-google-fonts/unifrakturcook UnifrakturCook*.ttf"
+    "npm @expo-google-fonts/special-elite SpecialElite*.ttf"
 )
 
 mkdir -p "$target"

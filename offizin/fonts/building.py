@@ -51,7 +51,7 @@ def build_fonts(
 
 def _usual_cuts(face: Face) -> list[tuple[str, str]]:
     """The styles and variants that the generator prints with: only running text varies."""
-    variants = face.variants if "text" in face.tags else ()
+    variants = face.variants if face.sets_running_text else ()
     return [*((style, "normal") for style in STYLES), *(("regular", variant) for variant in variants)]
 
 

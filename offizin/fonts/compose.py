@@ -34,6 +34,24 @@ _DONORS = {
     "\u030c": "š",
 }
 _BARRED = {"ł": "l", "Ł": "L", "ø": "o", "Ø": "O"}
+# The letter, and where a bar crosses its stem, as a share of its height or depth.
+_CROSSED = {"đ": ("d", 0.82), "Đ": ("D", 0.5), "ꝑ": ("p", -0.5), "ꝗ": ("q", -0.5), "ꝙ": ("q", -0.5)}
+_TURNED = {"¿": "?", "¡": "!"}
+# The pen's path, in shares of the width of n and of the x-height.
+_PENNED = {
+    "ꝛ": [(0.03, 0.78), (0.22, 0.93), (0.44, 0.78), (0.41, 0.58), (0.055, 0.14), (0.36, 0.07), (0.55, 0.2)],
+    "⁊": [(0, 0.8), (0.12, 0.93), (0.65, 0.9), (0.42, 0.3), (0.33, -0.15)],
+    "ꝯ": [
+        (0.3, 0.42),
+        (0.08, 0.5),
+        (0.03, 0.75),
+        (0.3, 0.95),
+        (0.62, 0.75),
+        (0.65, 0.3),
+        (0.45, -0.1),
+        (0.12, -0.3),
+    ],
+}
 _JOINED = {"æ": "ae", "œ": "oe", "Æ": "AE", "Œ": "OE"}
 _REPEATED = {"„": "‚‚", "“": "‘‘", "”": "’’", "«": "‹‹", "»": "››", "…": "..."}
 _VISIBLE_INK = 5500
@@ -80,6 +98,14 @@ class _Composer:
             return self._marked(base=parts[0], mark=parts[1])
         if character in _BARRED:
             return self._barred(character)
+        if character in _CROSSED:
+            return self._crossed(character)
+        if character in _TURNED:
+            shape = transform(self._part(_TURNED[character]).shape, -1, -1)
+            return spaced(move(shape, 0, 1.05 * self.x_height - shape.bounds[3]), 45)
+        if character in "ªº":
+            letter = self._small(unicodedata.normalize("NFKC", character), 0.65 * self.x_height)
+            return spaced(place(letter, 0, self.cap_height - 0.65 * self.x_height), 25)
         if character in _JOINED:
             return _in_a_row([self._part(part) for part in _JOINED[character]], -self.stem)
         if character in _REPEATED:
@@ -93,8 +119,8 @@ class _Composer:
             return spaced(place(figure, 0, 0.5 * self.cap_height), 25)
         if character == "ſ":
             return self._long_s()
-        if character == "ꝛ":
-            return self._round_r()
+        if character in _PENNED:
+            return self._penned(character)
         return self._punctuation(character)
 
     def _marked(self, base: str, mark: str) -> Outline:
@@ -154,10 +180,19 @@ class _Composer:
             height, reach = 0.55 * top, self.stem / 2 + 85
             centre = _slice(letter.shape, height - 5, height + 5).bounds[0] + self.stem / 2
             ends = [(centre - reach, height - 65), (centre + reach, height + 65)]
-        shape = join(letter.shape, stroke(ends, 38))
-        if shape.area - letter.shape.area < _VISIBLE_INK:  # the bar is lost in a blackletter's strokes
-            raise _MissingPartError
-        return Outline(shape, letter.advance)
+        return _with_bar(letter, stroke(ends, 38))
+
+    def _crossed(self, character: str) -> Outline:
+        base, share = _CROSSED[character]
+        letter = self._part(base)
+        _, bottom, _, top = letter.shape.bounds
+        height = share * (top if share > 0 else -bottom)
+        strokes = shapely.get_parts(_slice(letter.shape, height - 5, height + 5))
+        centre = min(part.centroid.x for part in strokes)
+        reach, rise = self.stem / 2 + 100, 100 if character == "ꝙ" else 0
+        return _with_bar(
+            letter, stroke([(centre - reach, height - rise), (centre + reach, height + rise)], 42)
+        )
 
     def _long_s(self) -> Outline:
         """An f without its crossbar, but for a nub on the left of an upright one."""
@@ -172,10 +207,9 @@ class _Composer:
             raise _MissingPartError
         return Outline(shape, min(letter.advance, edge + 90))
 
-    def _round_r(self) -> Outline:
-        width = 0.55 * _width(self._part("n").shape)
-        path = [(0.05, 0.78), (0.4, 0.93), (0.8, 0.78), (0.75, 0.58), (0.1, 0.14), (0.65, 0.07), (1, 0.2)]
-        points = [(x * width, y * self.x_height) for x, y in path]
+    def _penned(self, character: str) -> Outline:
+        width = _width(self._part("n").shape)
+        points = [(x * width, y * self.x_height) for x, y in _PENNED[character]]
         return spaced(_broad_nib(points, min(self.stem, 110)), 25)
 
     def _punctuation(self, character: str) -> Outline:
@@ -225,6 +259,13 @@ def _slice(shape: Shape, bottom: float, top: float) -> Shape:
 
 def _width(shape: Shape) -> float:
     return shape.bounds[2] - shape.bounds[0]
+
+
+def _with_bar(letter: Outline, bar: Shape) -> Outline:
+    shape = join(letter.shape, bar)
+    if shape.area - letter.shape.area < _VISIBLE_INK:  # the bar is lost in a blackletter's strokes
+        raise _MissingPartError
+    return Outline(shape, letter.advance)
 
 
 def _in_a_row(parts: list[Outline], gap: float) -> Outline:

@@ -2,11 +2,12 @@
 
 import unicodedata
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
 from fontTools.agl import toUnicode
 
 from offizin.fonts.outlines import Outline
+from offizin.fonts.repertoire import runs_leftwards
 
 # Letters that founders really cast from one matrix.
 _TWINS = ("IJ", "Il1", "O0", "ÐĐƉ", "ŞȘ", "şș", "ŢȚ", "ţț", "ǝə")
@@ -17,13 +18,14 @@ _LEAST_INK = 100  # square thousandths of an em; a full stop has about 8,000
 
 
 def find_impostors(
-    outlines: Mapping[str, Outline], glyph_names: Mapping[str, str], placeholder: Outline
+    outlines: Mapping[str, Outline], glyph_names: Mapping[str, str], placeholder: Outline, tags: Sequence[str]
 ) -> dict[str, str]:
     """Map each character that would make a label lie to the reason."""
     refused = {text: "blank" for text, outline in outlines.items() if outline.shape.area < _LEAST_INK}
     inked = {text: outline for text, outline in outlines.items() if text not in refused}
     refused |= {text: "without width" for text, outline in inked.items() if outline.advance <= 0}
-    refused |= {text: "needs right-to-left setting" for text in inked if _runs_leftwards(text)}
+    if "unreadable" not in tags:
+        refused |= {text: "needs right-to-left setting" for text in inked if runs_leftwards(text)}
     refused = dict(_misnamed(glyph_names)) | refused
     by_shape = defaultdict(list)
     for text in sorted(inked):
@@ -35,11 +37,9 @@ def find_impostors(
         suspects = left if any(map(str.isascii, left)) else texts
         is_placeholder = shape == missing_shape or _are_unrelated(suspects)
         refused |= dict.fromkeys(texts, "a placeholder") if is_placeholder else _copies(left)
+    if "small-caps" in tags:
+        inked = {text: outline for text, outline in inked.items() if not text.islower()}
     return dict(_misshapen(inked)) | refused
-
-
-def _runs_leftwards(text: str) -> bool:
-    return unicodedata.bidirectional(text[0]) in ("R", "AL")
 
 
 def _are_unrelated(texts: list[str]) -> bool:

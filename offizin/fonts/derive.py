@@ -20,6 +20,7 @@ _BOLD = Cut(weight=36, width=1.03)
 # A face that is bold already would lose its counters.
 _BOLDER = Cut(weight=12, width=1.03)
 _ITALIC_SLANT = 0.22
+_WITHOUT_SMALL_CAPITAL = "ſꝑꝗꝙ"
 
 
 def derive(
@@ -47,7 +48,8 @@ def _completed(recipe_json: str, source: Path | None, _modified: int, reserved: 
         draft = _recut(draft, [recipe], 0)
         _insert_traced(draft, faces_dir() / recipe.traced)
     if recipe.script != "signs" and "fallback" not in recipe.tags:
-        complete(draft, TEXT_CHARACTERS)
+        formless = _WITHOUT_SMALL_CAPITAL if "small-caps" in recipe.tags else ""
+        complete(draft, (text for text in TEXT_CHARACTERS if text not in formless))
     return draft
 
 

@@ -15,7 +15,7 @@ from offizin.fonts.recipes import VARIANTS, Cut, Recipe
 from offizin.fonts.sources import find_source
 
 # Raise this when the same recipe would give another font, so that caches are filled anew.
-CACHE_VERSION = 3
+CACHE_VERSION = 4
 
 _NEAREST_STYLES = {
     "regular": ("regular",),

@@ -20,6 +20,10 @@ class Face:
     styles: tuple[str, ...]
     variants: tuple[str, ...]
 
+    @property
+    def sets_running_text(self) -> bool:
+        return not {"text", "early", "typewriter"}.isdisjoint(self.tags)
+
 
 class Glyph(NamedTuple):
     index: int  # type: ignore[assignment]

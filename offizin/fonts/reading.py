@@ -1,7 +1,7 @@
 """Reading the outlines of a TrueType or OpenType file."""
 
 import logging
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from io import BytesIO
 from pathlib import Path
@@ -14,6 +14,7 @@ from fontTools.ttLib import TTFont
 
 from offizin.errors import InputError
 from offizin.fonts.coverage import find_impostors
+from offizin.fonts.features import feature_ligatures, substituted
 from offizin.fonts.kerning import read_kerning
 from offizin.fonts.model import UNITS_PER_EM
 from offizin.fonts.outlines import Draft, Outline, Point, fill
@@ -88,7 +89,14 @@ def _read(font: TTFont, recipe: Recipe, wanted: Callable[[str], bool]) -> tuple[
     encoded = {chr(code): name for code, name in (font.getBestCmap() or {}).items()}
     glyph_set = font.getGlyphSet()
     names = {c: name for c, name in encoded.items() if is_printable(c) and wanted(c)}
-    names |= _ligature_names(font, encoded) if "f" in names else {}
+    is_typewriter = "typewriter" in recipe.tags
+    if "f" in names and not is_typewriter and "small-caps" not in recipe.tags:
+        names |= _ligature_names(font, encoded, recipe.features)
+    plain_names, names = names, substituted(font, recipe.features, names)
+    if "smcp" in recipe.features:  # what has no small capital is composed from those that have
+        names = {
+            text: name for text, name in names.items() if name != plain_names[text] or not text.islower()
+        }
     names = {text: name for text, name in names.items() if text not in recipe.drop and name in glyph_set}
     moved = {text: encoded.get(source, source) for text, source in recipe.glyphs.items()}
     moved = {text: name for text, name in moved.items() if name in glyph_set}
@@ -100,7 +108,8 @@ def _read(font: TTFont, recipe: Recipe, wanted: Callable[[str], bool]) -> tuple[
     scale = _scale(font, glyph_set, encoded)
     outlines = {text: _outline(glyph_set, name, scale) for text, name in (names | moved).items()}
     placeholder = _outline(glyph_set, font.getGlyphName(0), scale)
-    refused = find_impostors({t: o for t, o in outlines.items() if t not in moved}, names, placeholder)
+    in_place = {text: outline for text, outline in outlines.items() if text not in moved}
+    refused = find_impostors(in_place, {text: plain_names[text] for text in names}, placeholder, recipe.tags)
     refused |= {text: "blank" for text in moved if outlines[text].shape.is_empty}
     outlines = {text: outline for text, outline in outlines.items() if text not in refused}
 
@@ -108,14 +117,20 @@ def _read(font: TTFont, recipe: Recipe, wanted: Callable[[str], bool]) -> tuple[
     ligatures = {text: outlines[text] for text in LIGATURES if text in outlines}
     kerning = read_kerning(font, {text: name for text, name in (names | moved).items() if text in glyphs})
     space = glyph_set[encoded[" "]].width * scale if " " in encoded else 0
-    draft = Draft(glyphs, min(max(space, 230), 340), ligatures, {p: v * scale for p, v in kerning.items()})
+    space = glyphs["n"].advance if is_typewriter and "n" in glyphs else min(max(space, 230), 340)
+    draft = Draft(glyphs, space, ligatures, {p: v * scale for p, v in kerning.items()})
     return draft, refused
 
 
-def _ligature_names(font: TTFont, encoded: dict[str, str]) -> dict[str, str]:
+def _ligature_names(font: TTFont, encoded: dict[str, str], features: Sequence[str]) -> dict[str, str]:
     names = {text: encoded[code] for text, code in _LIGATURE_CODES.items() if code in encoded}
     for name in font.getGlyphOrder():
         if "_" in name and "." not in name and (text := toUnicode(name)) in LIGATURES:
+            names.setdefault(text, name)
+    names.pop("ct", None)  # many fonts have one, but only old print used it
+    formed = feature_ligatures(font, features)
+    for text in LIGATURES:
+        if name := formed.get(tuple(encoded.get(letter, "") for letter in text)):
             names.setdefault(text, name)
     return names
 

@@ -66,6 +66,7 @@ def _on_base(base: Recipe, table: dict[str, Any]) -> Recipe:
         "weight": base.weight + own.weight,
         "width": base.width * own.width,
         "glyphs": {text: glyph for text, glyph in base.glyphs.items() if text not in own.drop} | own.glyphs,
+        "features": base.features + own.features,
         "drop": base.drop + own.drop,
         "signs": base.signs | own.signs,
     }

@@ -50,6 +50,8 @@ class Recipe(Cut):
     tags: tuple[str, ...] = ()
     # The source of each style, as a file name pattern. The order signs have none: they are drawn in code.
     files: dict[Style, str] = {}
+    # OpenType features of the source to apply: old-style figures, small capitals, rarer ligatures.
+    features: tuple[Literal["onum", "smcp", "dlig", "hlig"], ...] = ()
     # Characters or ligatures that the source keeps in another place, by glyph name or by character.
     glyphs: dict[Text, str] = {}
     # Characters or ligatures that the source draws as something else.

@@ -8,15 +8,16 @@ E_ABOVE = "\u0364"
 
 LIGATURES = (
     *("ff", "fi", "fl", "ffi", "ffl", "ft", "ch", "ck", "tz", "ll", "tt"),
-    *("ſt", "ſi", "ſl", "ſſ", "ſſi", "ſch"),
+    *("ſt", "ſi", "ſl", "ſſ", "ſſi", "ſch", "ſp", "ct"),
 )
 FRACTIONS = "½¼¾⅓⅔⅕⅖⅗⅘⅙⅚⅛⅜⅝⅞"
 SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 
-_ACCENTED = "àáâãäåāăąçćčďèéêëēėęěẽìíîïīĺľñńňòóôõöōőŕřśšşșťţțùúûüũūůűýÿźżž"
-_OTHER_LETTERS = "æœøłđÆŒØŁĐßſꝛ"
-_PUNCTUATION = "⸗–—„“”‚‘’«»‹›…·•§¶†‡°×£‰№"
-_MARKED = (*(vowel + E_ABOVE for vowel in "aouAOU"), "u\u0366", "m\u0304", "n\u0304")
+_ACCENTED = "àáâãäåāăąçćčďḑèéêëēĕėęěẽğǧìíîïĩīĭĺľñńňòóôõöōŏőŕřśšşșťţțùúûüũūŭůűýÿźżž"
+_OTHER_LETTERS = "æœøłđÆŒØŁĐßſꝛªº"
+_ABBREVIATIONS = "ꝑꝗꝙꝯ⁊"
+_PUNCTUATION = "⸗–—„“”‚‘’«»‹›…·•§¶†‡°×£‰№¿¡"
+_MARKED = (*(vowel + E_ABOVE for vowel in "aouAOU"), "u\u0366", "m\u0304", "n\u0304", "p\u0303", "q\u0303")
 
 TEXT_CHARACTERS = (
     *string.ascii_letters,
@@ -25,6 +26,7 @@ TEXT_CHARACTERS = (
     *_ACCENTED,
     *_ACCENTED.upper(),
     *_OTHER_LETTERS,
+    *_ABBREVIATIONS,
     *_PUNCTUATION,
     *FRACTIONS,
     *SUPERSCRIPTS,
@@ -46,3 +48,7 @@ def describe(texts: Sequence[str], most: int = 12) -> str:
 
 def code_points(text: str) -> str:
     return " ".join(f"U+{ord(character):04X}" for character in text)
+
+
+def runs_leftwards(text: str) -> bool:
+    return unicodedata.bidirectional(text[0]) in ("R", "AL")

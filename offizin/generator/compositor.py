@@ -71,7 +71,7 @@ class Compositor:
             raise MissingDependencyError(f"no {script} face is installed. Run `make setup`.")
         chosen: Face = self.pick([face for face in of_script if tag in face.tags] or of_script)
         is_varied = (
-            variants and tag != "display" and "text" in chosen.tags and self.chance(_SHARE_OF_VARIANTS)
+            variants and tag != "display" and chosen.sets_running_text and self.chance(_SHARE_OF_VARIANTS)
         )
         return f"{chosen.name}/{self.pick(chosen.variants) if is_varied else 'normal'}"
 

@@ -10,6 +10,7 @@ import regex
 
 from offizin.errors import InputError
 from offizin.fonts import Font, fallback_faces, list_faces, load_font
+from offizin.fonts.repertoire import runs_leftwards
 from offizin.generator.latex import printable
 
 _TOKEN = re.compile(
@@ -66,7 +67,9 @@ def undrawn_characters(text: str) -> set[str]:
     """The characters of a text, each with its marks, that no font draws."""
     characters = frozenset(cluster[0] for cluster in _BEYOND_ASCII.finditer(printable(text)))
     faces = installed_faces()
-    return _gather(Choice(f"{faces[0].name}/normal"), characters)[1] if faces else set()
+    missing = _gather(Choice(f"{faces[0].name}/normal"), characters)[1] if faces else set()
+    # Hebrew is set from the left: good enough for an unreadable word, but not for one with a true label.
+    return missing | set(filter(runs_leftwards, characters))
 
 
 def name_undrawn(characters: set[str]) -> str:

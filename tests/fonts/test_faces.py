@@ -34,10 +34,17 @@ def test_there_are_enough_faces():
 @pytest.mark.parametrize("face", TEXT_FACES)
 def test_every_face_has_the_period_letters_and_true_tables(face):
     font = load_font(face)
-    assert {*"abcxyzÄÖÜäöüßſꝛ⸗-čňőűåřěůłąę½¾„“0123456789", "aͤ", "oͤ", "uͤ"} <= font.glyphs.keys()
+    tags = find_face(face).tags
+    assert {*"abcxyzÄÖÜäöüꝛ⸗-čňőűåřěůłąęășțĭŭĕğĺŕãẽĩõũªºꝯ⁊„“", "aͤ", "oͤ", "uͤ"} <= font.glyphs.keys()
+    if "early" not in tags:
+        assert {*"½¾¿0123456789"} <= font.glyphs.keys()
+    if "small-caps" in tags:
+        assert font.glyphs["h"].bounds[3] < 1.1 * font.x_height < font.glyphs["H"].bounds[3]
+    else:
+        assert font.glyphs["ſ"].bounds[3] > font.glyphs["s"].bounds[3]
+        assert "ß" in font.glyphs or "early" in tags
     assert all(unicodedata.is_normalized("NFC", text) for text in font.glyphs)
-    assert 390 < font.x_height < 560
-    assert font.glyphs["ſ"].bounds[3] > font.glyphs["s"].bounds[3]
+    assert 360 < font.x_height < 570
     file = TTFont(font.path)
     assert "GSUB" not in file
     for text, glyph in (font.glyphs | font.ligatures).items():
@@ -82,6 +89,18 @@ def test_weight_width_and_slant_are_derived(shape_of):
     assert widths == sorted(set(widths))
 
 
+def test_features_give_old_style_figures_and_rarer_ligatures():
+    assert load_font("didot").glyphs["9"].bounds[1] < -100 < load_font("modern").glyphs["9"].bounds[1]
+    assert {"ct", "ſt"} <= load_font("fell-english").ligatures.keys()
+    assert "ct" not in load_font("junicode").ligatures
+
+
+def test_a_typewriter_has_a_full_space_and_no_ligatures():
+    font = load_font("modern-typewriter")
+    assert font.space == font.glyphs["i"].advance == font.glyphs["m"].advance
+    assert not font.ligatures
+
+
 def test_kerning_is_read():
     assert load_font("old-standard").kerning["A", "V"] < -30
 
@@ -100,7 +119,7 @@ def test_fallbacks_cover_what_a_face_lacks(own_data):
     def first_with(text):
         return next((f for f in ["gotisch", *fallback_faces("gotisch")] if text in load_font(f).glyphs), None)
 
-    assert all(first_with(text) for text in (*TEXT_CHARACTERS, *"ΩᾶЖѣþ€☞℔"))
+    assert all(first_with(text) for text in (*TEXT_CHARACTERS, *"ΩᾶЖѣאþ€☞℔"))
     assert {first_with(character) for character, _ in ORDER_SIGNS} == {"order-signs"}
     assert first_with("漢") is None
 
