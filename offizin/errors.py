@@ -1,5 +1,8 @@
 """Errors a user can act on. A message is one line: the file, the cause, and the fix."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 
 class OffizinError(Exception):
     """Base of every error that the command line prints without a traceback."""
@@ -23,3 +26,18 @@ class ToolError(OffizinError):
     """An outside program or a worker failed or ran out of time."""
 
     exit_code = 4
+
+
+@contextmanager
+def needs_full_install(what: str) -> Iterator[None]:
+    """Around imports of packages that the light install lacks."""
+    try:
+        yield
+    except ModuleNotFoundError as error:
+        package = (error.name or "offizin").partition(".")[0]
+        if package == "offizin":
+            raise
+        raise MissingDependencyError(
+            f"{what} needs the package {package}, which comes with the full Offizin. "
+            "In Offizin's folder, run: pip uninstall -y offizin-reader && pip install ."
+        ) from error

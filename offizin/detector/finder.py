@@ -1,30 +1,29 @@
 """Running a trained network on a page, for its boxes, lines, rules and pictures."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
 import numpy as np
-import torch
 from numpy.typing import NDArray
 
 from offizin.detector.box_merging import merge_overlaps
+from offizin.detector.cpu.network import CpuNetwork
 from offizin.detector.description import SHIPPED_MODEL, Description, read_description
 from offizin.detector.lines.display_type import with_display_type
 from offizin.detector.lines.traces import Trace, find_traces
 from offizin.detector.maps import CELL
-from offizin.detector.networks import build_network
-from offizin.detector.networks.interface import Network, as_batch
+from offizin.detector.network_output import Runnable
 from offizin.detector.rule_fitting import fit_rule
 from offizin.detector.rules_and_pictures import figures_of
 from offizin.detector.sighting import Sighting
 from offizin.detector.view import Floats, Scale, View, as_polygon, make_view
+from offizin.errors import needs_full_install
 from offizin.page import Box, Image, Region
 from offizin.page.findings import FoundBox
 from offizin.page.roles import TEXT_KINDS
-from offizin.runtime.devices import autocast, choose_device
-from offizin.runtime.model_folder import load_weights
+from offizin.runtime.devices import check_precision, device_name
 
 _FAINTEST_PRINT = 215
 _USUAL_TYPE = 0.85
@@ -34,7 +33,7 @@ _WORTHWHILE_ZOOM = 1.5
 
 @dataclass(frozen=True)
 class Finder:
-    network: Network
+    network: Runnable
     description: Description
     precision: str = "auto"
 
@@ -57,11 +56,9 @@ class Finder:
 
     def look_at(self, view: Image) -> tuple[list[FoundBox], Floats | None]:
         """The boxes of a page's view, in its coordinates, and the maps of a network that finds lines."""
-        with torch.no_grad(), autocast(self._device, self.precision):
-            findings, outlines, drawn = self.network.see(as_batch([view]).to(self._device))
-        boxes, scores, shares = (part.cpu().numpy() for part in findings)
+        boxes, scores, shares, outlines, drawn = self.network.run(view, self.precision)
         height, width = view.shape
-        maps = None if drawn is None else drawn[:, : -(-height // CELL), : -(-width // CELL)].cpu().numpy()
+        maps = None if drawn is None else drawn[:, : -(-height // CELL), : -(-width // CELL)]
         shapes = [np.array(Box(*box).polygon) for box in boxes] if outlines is None else outlines
         classes, found = self.description.classes, []
         chosen = _choose_classes(shares, scores, self.description)
@@ -84,19 +81,20 @@ class Finder:
     @cached_property
     def _lender(self) -> "Finder":
         """A network that finds no lines borrows the shipped one's."""
-        return replace(load_finder(SHIPPED_MODEL, str(self._device)), precision=self.precision)
-
-    @property
-    def _device(self) -> torch.device:
-        return next(self.network.parameters()).device
+        return load_finder(SHIPPED_MODEL, self.network.device, self.precision)
 
 
-def load_finder(folder: Path, device: str = "auto") -> Finder:
-    description = read_description(folder)
-    with torch.random.fork_rng([]):
-        network = build_network(description)
-    load_weights(folder, network)
-    return Finder(network.to(choose_device(device)).eval(), description)
+def load_finder(folder: Path, device: str = "auto", precision: str = "auto") -> Finder:
+    description, device = read_description(folder), device_name(device)
+    check_precision(precision)
+    if device == "cpu" and precision != "bf16" and CpuNetwork.can_run(description):
+        return Finder(CpuNetwork(folder, description), description, precision)
+    what = (
+        "--precision bf16" if precision == "bf16" else f"{folder}: a {description.preset} {description.arch}"
+    )
+    with needs_full_install(what):
+        from offizin.detector.networks import load_network
+    return Finder(load_network(folder, description, device), description, precision)
 
 
 def _drawn(maps: Floats | None) -> Floats:

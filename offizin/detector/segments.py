@@ -55,3 +55,11 @@ def largest_outline(mask: NDArray) -> Floats:
     contour = max(cv2.findContours(grown, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)[0], key=cv2.contourArea)
     simple = cv2.approxPolyDP(contour, _TOLERANCE, True)
     return (simple if len(simple) > 3 else contour)[:, 0].astype(np.float32)
+
+
+def outlines_in_boxes(masks: NDArray, boxes: Floats) -> list[Floats]:
+    """Each square mask is stretched over its box. An empty one stands for the whole box."""
+    return [
+        largest_outline(mask if mask.any() else ~mask) / len(mask) * (box[2:] - box[:2]) + box[:2]
+        for mask, box in zip(masks, boxes, strict=True)
+    ]

@@ -9,7 +9,7 @@ import numpy as np
 
 from offizin.detector.description import Description, model_path
 from offizin.detector.finder import Finder, load_finder
-from offizin.detector.networks.interface import Network
+from offizin.detector.network_output import Runnable
 from offizin.detector.sighting import Sighting
 from offizin.page import Image, Line, Polygon, Region
 from offizin.page.roles import TEXT_KINDS
@@ -25,7 +25,7 @@ _SAME_REGION_IOU = 0.55
 
 @dataclass(frozen=True)
 class Detector:
-    network: Network
+    network: Runnable
     description: Description
     identity: str
     """Names the model in the outputs that it made."""
@@ -72,7 +72,7 @@ class Detector:
 def load_detector(path: Path | str | None = None, device: str = "auto", precision: str = "auto") -> Detector:
     """The model in a folder, or the shipped one. Nothing is downloaded."""
     folder = model_path(path)
-    finder, structure = load_finder(folder, device), structure_path(folder)
+    finder, structure = load_finder(folder, device, precision), structure_path(folder)
     identity = model_identity(folder, structure)
     return Detector(finder.network, finder.description, identity, precision, load_structure(structure))
 

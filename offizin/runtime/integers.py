@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from offizin.runtime.onnx_graph import Graph
+from offizin.runtime.onnx_graph import Graph, Session
 
 # With the full 127, AVX2's sums of two products would overflow.
 _LARGEST_WEIGHT = 63
@@ -69,3 +69,11 @@ def linear(graph: Graph, values: str, weights: NDArray, bias: NDArray) -> str:
     integers, steps = rounded_weights(weights)
     terms = (integers.T, steps, np.zeros(len(steps), np.int8), bias)
     return graph.add("DynamicQuantizeMatMul", values, *terms, domain="com.microsoft")
+
+
+def product_session(weights: NDArray, bias: NDArray) -> Session:
+    """A linear layer that takes rows of integers with their step and zero, and gives floats."""
+    graph, (integers, steps) = Graph(), rounded_weights(weights)
+    rows, step, zero = graph.input(None, np.uint8), graph.input([]), graph.input([], np.uint8)
+    terms = (rows, integers.T, step, steps, zero, np.zeros(len(steps), np.int8), bias)
+    return graph.session(graph.add("MatMulIntegerToFloat", *terms, domain="com.microsoft"))

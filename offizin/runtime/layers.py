@@ -5,6 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import NDArray
 
+NORM_EPSILON = 1e-5
+
 
 class Layers:
     """A network's weights under PyTorch's names. `layers / "head"` are those of its part `head`."""
@@ -22,7 +24,8 @@ class Layers:
         return self.prefix + name in self._arrays
 
     def linear(self, values: NDArray) -> NDArray:
-        weight = self["weight"]
+        """Also a convolution, of patches that are flat."""
+        weight = self["weight"].reshape(len(self["weight"]), -1)
         # As one matrix, or NumPy would multiply many small ones.
         result = values.reshape(-1, values.shape[-1]) @ weight.T
         if "bias" in self:
@@ -38,7 +41,7 @@ class Layers:
 
     def layer_norm(self, values: NDArray) -> NDArray:
         centred = values - values.mean(axis=-1, keepdims=True)
-        spread = np.sqrt(np.square(centred).mean(axis=-1, keepdims=True) + 1e-5)
+        spread = np.sqrt(np.square(centred).mean(axis=-1, keepdims=True) + NORM_EPSILON)
         return centred / spread * self["weight"] + self["bias"]
 
 

@@ -80,7 +80,8 @@ def test_kept_classes_keep_their_weights_beside_a_mapped_one(cli, data_set, tmp_
     old, new = load_detector(), load_detector(tmp_path / "m")
     assert set(new.description.names) == {*old.description.names, "body"}
     rows = [
-        model.network.box_head.classes.weight[model.description.names.index("table")] for model in (old, new)
+        read_weights(folder)["box_head.classes.weight"][model.description.names.index("table")]
+        for folder, model in ((SHIPPED_MODEL, old), (tmp_path / "m", new))
     ]
     assert torch.allclose(*rows, atol=1e-3)
 

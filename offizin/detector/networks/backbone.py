@@ -7,6 +7,8 @@ import torch
 from torch import Tensor, nn
 from torchvision.ops import Conv2dNormActivation, FeaturePyramidNetwork
 
+from offizin.detector.design import PAGE_NORM_EPSILON, TAIL_DILATIONS, TAIL_GROUPS
+
 CHANNELS = 64
 _TAIL_CHANNELS = 128
 # timm's weights are large. Before a norm, smaller ones mean the same and move at the new layers' pace.
@@ -20,7 +22,7 @@ class _PageNorm(nn.BatchNorm2d):
     """
 
     def __init__(self, channels: int) -> None:
-        super().__init__(channels, eps=1e-3, track_running_stats=False)
+        super().__init__(channels, eps=PAGE_NORM_EPSILON, track_running_stats=False)
 
 
 class _Conv(nn.Module):
@@ -71,7 +73,7 @@ class _Tail(nn.Module):
     def __init__(self, inputs: int) -> None:
         super().__init__()
         self.reduce = _normed_conv(inputs, stride=2)
-        self.widen = nn.ModuleList(_normed_conv(_TAIL_CHANNELS, dilation=step) for step in (1, 2, 4, 8))
+        self.widen = nn.ModuleList(_normed_conv(_TAIL_CHANNELS, dilation=step) for step in TAIL_DILATIONS)
 
     def forward(self, maps: Tensor) -> Tensor:
         maps = self.reduce(maps)
@@ -82,7 +84,11 @@ class _Tail(nn.Module):
 
 def _normed_conv(inputs: int, stride: int = 1, dilation: int = 1) -> nn.Module:
     return Conv2dNormActivation(
-        inputs, _TAIL_CHANNELS, stride=stride, dilation=dilation, norm_layer=lambda n: nn.GroupNorm(8, n)
+        inputs,
+        _TAIL_CHANNELS,
+        stride=stride,
+        dilation=dilation,
+        norm_layer=lambda n: nn.GroupNorm(TAIL_GROUPS, n),
     )
 
 

@@ -8,18 +8,19 @@ from torch import Tensor, nn
 from torchvision.ops import batched_nms, box_iou, clip_boxes_to_image, nms
 
 from offizin.detector.description import Description
+from offizin.detector.design import (
+    DELTA_UNIT,
+    LEAST_SCORE,
+    MASK_GRID,
+    MOST_DETECTIONS,
+    SAME_PROPOSAL_IOU,
+    SAME_REGION_IOU,
+)
 from offizin.detector.networks.backbone import CHANNELS, CompactBackbone
 from offizin.detector.networks.heads import BoxHead, EdgeHead, sample_boxes, sizes_of
-from offizin.detector.networks.interface import (
-    LEAST_SCORE,
-    MOST_DETECTIONS,
-    Findings,
-    Network,
-    Sighting,
-    Target,
-)
+from offizin.detector.networks.interface import Findings, Network, Sighting, Target
 from offizin.detector.networks.map_head import MapHead, map_loss
-from offizin.detector.networks.mask_head import GRID, MaskHead
+from offizin.detector.networks.mask_head import MaskHead
 from offizin.detector.networks.proposals import ProposalNetwork
 from offizin.detector.networks.rcnn import FittedAnchors, full_precision, run_backbone, with_regions
 
@@ -27,8 +28,6 @@ _SAMPLED_PROPOSALS = 160
 _SAMPLED_TRUTHS = 32
 # A box's score is taught to rise from 0 to 1 over these IoUs, so that the best-placed box wins.
 _WORTHLESS_IOU, _PERFECT_IOU = 0.45, 0.85
-_SAME_PROPOSAL_IOU, _SAME_REGION_IOU = 0.7, 0.3
-_DELTA_UNIT = 0.1
 
 
 class CompactRcnn(Network):
@@ -99,7 +98,7 @@ class CompactRcnn(Network):
             boxes, objectness = self.rpn.propose(batch, features)
             first, deltas, _ = self.box_head(maps, boxes)
             boxes, belief = _corrected(boxes, deltas), objectness * first.sigmoid().sqrt()
-            kept = nms(boxes, belief, _SAME_PROPOSAL_IOU)
+            kept = nms(boxes, belief, SAME_PROPOSAL_IOU)
             kept = kept[belief[kept] >= LEAST_SCORE**2]
             # The survivors are placed, and then judged again by where they ended up.
             boxes = clip_boxes_to_image(self.edge_head(maps, boxes[kept]), batch.image_sizes[0])
@@ -115,7 +114,7 @@ class CompactRcnn(Network):
         """Boxes compete whatever their class, except containers with their content."""
         usable = (found.scores >= LEAST_SCORE) & (found.boxes[:, 2:] > found.boxes[:, :2]).all(dim=1)
         boxes, scores, classes = (part[usable] for part in found)
-        kept = batched_nms(boxes, scores, self.is_container[classes.argmax(dim=1)].long(), _SAME_REGION_IOU)
+        kept = batched_nms(boxes, scores, self.is_container[classes.argmax(dim=1)].long(), SAME_REGION_IOU)
         return Findings(*(part[kept[:MOST_DETECTIONS]] for part in (boxes, scores, classes)))
 
     def load_imagenet(self, weights: Mapping[str, Tensor]) -> None:
@@ -132,12 +131,12 @@ class CompactRcnn(Network):
 
 
 def _pooled(maps: Tensor, boxes: Tensor) -> Tensor:
-    return sample_boxes(maps, boxes, GRID, GRID).permute(0, 3, 1, 2)
+    return sample_boxes(maps, boxes, MASK_GRID, MASK_GRID).permute(0, 3, 1, 2)
 
 
 def _corrected(boxes: Tensor, deltas: Tensor) -> Tensor:
     """Each edge moves on its own: a box is often right on three sides and a line short on the fourth."""
-    return boxes + deltas * _DELTA_UNIT * sizes_of(boxes).repeat(1, 2)
+    return boxes + deltas * DELTA_UNIT * sizes_of(boxes).repeat(1, 2)
 
 
 def _draw(weights: Tensor, most: int) -> Tensor:

@@ -3,13 +3,10 @@
 import torch
 from torch import Tensor, nn
 
-STRIDE = 8
-_GRID = 7
+from offizin.detector import design
+from offizin.detector.design import ACROSS, ALONG, BOX_GRID, STRIDE
+
 _WIDTH = 256
-# The head must see beyond a box to tell whether its paragraph goes on.
-_SURROUNDINGS = 10.0
-_ACROSS, _ALONG = 12, 6
-_LEAST_REACH, _MOST_REACH = 9.0, 42.0
 
 
 def sizes_of(boxes: Tensor) -> Tensor:
@@ -44,7 +41,7 @@ class BoxHead(nn.Module):
 
     def __init__(self, channels: int, classes: int) -> None:
         super().__init__()
-        self.look = nn.Sequential(nn.Linear(channels * _GRID**2, _WIDTH, bias=False), nn.LayerNorm(_WIDTH))
+        self.look = nn.Sequential(nn.Linear(channels * BOX_GRID**2, _WIDTH, bias=False), nn.LayerNorm(_WIDTH))
         self.shape = nn.Linear(2, _WIDTH)
         self.mix = nn.Sequential(nn.ReLU(), nn.Linear(_WIDTH, _WIDTH), nn.ReLU())
         self.score = nn.Linear(_WIDTH, 1)
@@ -55,8 +52,8 @@ class BoxHead(nn.Module):
 
     def forward(self, maps: Tensor, boxes: Tensor) -> tuple[Tensor, Tensor, Tensor]:
         """The logits of the score, the boxes' corrections and the logits of the classes."""
-        wider = boxes + boxes.new_tensor([-1, -1, 1, 1]) * _SURROUNDINGS
-        pooled = sample_boxes(maps, wider, _GRID, _GRID)
+        wider = boxes + boxes.new_tensor([-1, -1, 1, 1]) * design.SURROUNDINGS
+        pooled = sample_boxes(maps, wider, BOX_GRID, BOX_GRID)
         hidden = self.mix(self.look(pooled.flatten(1)) + self.shape(sizes_of(boxes).log() - 4))
         return self.score(hidden)[:, 0], self.deltas(hidden), self.classes(hidden)
 
@@ -74,7 +71,8 @@ class EdgeHead(nn.Module):
     @staticmethod
     def reach(boxes: Tensor) -> Tensor:
         """How far each of the four edges can move."""
-        return (0.15 * sizes_of(boxes) + 6).clamp(_LEAST_REACH, _MOST_REACH).repeat(1, 2)
+        reach = design.REACH_SHARE * sizes_of(boxes) + design.REACH_BASE
+        return reach.clamp(design.LEAST_REACH, design.MOST_REACH).repeat(1, 2)
 
     def forward(self, maps: Tensor, boxes: Tensor) -> Tensor:
         reach = self.reach(boxes)
@@ -82,8 +80,8 @@ class EdgeHead(nn.Module):
         for side in range(4):
             strips[side, :, side % 2] = boxes[:, side] - reach[:, side]
             strips[side, :, side % 2 + 2] = boxes[:, side] + reach[:, side]
-        upright = sample_boxes(maps, strips[0::2].flatten(0, 1), _ALONG, _ACROSS).transpose(1, 2)
-        level = sample_boxes(maps, strips[1::2].flatten(0, 1), _ACROSS, _ALONG)
+        upright = sample_boxes(maps, strips[0::2].flatten(0, 1), ALONG, ACROSS).transpose(1, 2)
+        level = sample_boxes(maps, strips[1::2].flatten(0, 1), ACROSS, ALONG)
         (left, right), (top, bottom) = (pair.unflatten(0, (2, len(boxes))) for pair in (upright, level))
         shifts = [finder(strip) for finder, strip in zip(self.sides, (left, top, right, bottom), strict=True)]
         return boxes + torch.stack(shifts, dim=1) * reach
@@ -95,7 +93,7 @@ class _EdgeFinder(nn.Module):
         self.look = nn.Linear(channels, width)
         self.compare = nn.Linear(3 * 2 * width, width)
         self.judge = nn.Linear(width, 1)
-        self.prior = nn.Parameter(torch.zeros(_ACROSS))
+        self.prior = nn.Parameter(torch.zeros(ACROSS))
 
     def forward(self, strips: Tensor) -> Tensor:
         """From strips x across x along x channels to the edge's place, from -1 to 1."""
@@ -103,5 +101,5 @@ class _EdgeFinder(nn.Module):
         rows = torch.cat([seen.mean(dim=2), seen.amax(dim=2)], dim=2)
         with_neighbours = nn.functional.pad(rows, (0, 0, 1, 1)).unfold(1, 3, 1).flatten(2)
         logits = self.judge(self.compare(with_neighbours).relu())[..., 0] + self.prior
-        places = (torch.arange(_ACROSS, device=strips.device) + 0.5) * 2 / _ACROSS - 1
+        places = (torch.arange(ACROSS, device=strips.device) + 0.5) * 2 / ACROSS - 1
         return logits.softmax(dim=1) @ places

@@ -8,13 +8,11 @@ import numpy as np
 import torch
 from torch import Tensor
 
+from offizin.detector.design import network_input
+from offizin.detector.network_output import Output
 from offizin.detector.view import Floats
 from offizin.page import Box, Image
-
-MOST_DETECTIONS = 1000
-LEAST_SCORE = 0.1
-_SIDE_MULTIPLE = 64
-_BLACK = -3.0
+from offizin.runtime.devices import autocast
 
 
 class Target(TypedDict):
@@ -59,6 +57,16 @@ class Network(torch.nn.Module, ABC):
     def see(self, image: Tensor) -> Sighting:
         """For a batch of one image."""
 
+    @property
+    def device(self) -> str:
+        return str(next(self.parameters()).device)
+
+    def run(self, view: Image, precision: str = "auto") -> Output:
+        with torch.no_grad(), autocast(torch.device(self.device), precision):
+            findings, outlines, maps = self.see(as_batch([view]).to(self.device))
+        boxes, scores, classes = (part.cpu().numpy() for part in findings)
+        return Output(boxes, scores, classes, outlines, None if maps is None else maps.cpu().numpy())
+
     def find(self, image: Tensor) -> Findings:
         return self.see(image).findings
 
@@ -83,9 +91,4 @@ class Network(torch.nn.Module, ABC):
 
 
 def as_batch(images: Sequence[Image]) -> Tensor:
-    """Paper is zero, like the padding of convolutions, and ink as dark as black is in ImageNet."""
-    height, width = -(-np.max([image.shape for image in images], axis=0) // _SIDE_MULTIPLE) * _SIDE_MULTIPLE
-    batch = np.zeros((len(images), 1, height, width), np.float32)
-    for plane, image in zip(batch[:, 0], images, strict=True):
-        plane[: image.shape[0], : image.shape[1]] = (255 - image) * np.float32(_BLACK / 255)
-    return torch.from_numpy(batch)
+    return torch.from_numpy(network_input(images))

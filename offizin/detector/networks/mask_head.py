@@ -8,17 +8,17 @@ import torch
 from torch import Tensor, nn
 from torchvision.models.detection.mask_rcnn import MaskRCNNHeads, MaskRCNNPredictor
 
+from offizin.detector.design import MASK_GRID
 from offizin.detector.networks.heads import sizes_of
 from offizin.detector.networks.interface import Target, outlines_of
-from offizin.detector.segments import largest_outline
+from offizin.detector.segments import outlines_in_boxes
 from offizin.detector.view import Floats
 
-GRID = 14
-_SIDE = 2 * GRID
+_SIDE = 2 * MASK_GRID
 _EXAMPLES = 12
 
 Pool = Callable[[Tensor], Tensor]
-"""From boxes to their features: boxes x channels x GRID x GRID."""
+"""From boxes to their features: boxes x channels x MASK_GRID x MASK_GRID."""
 
 
 class MaskHead(nn.Module):
@@ -48,7 +48,4 @@ class MaskHead(nn.Module):
 
     def outlines(self, pool: Pool, boxes: Tensor) -> list[Floats]:
         masks = (self.layers(pool(boxes))[:, 0] > 0).cpu().numpy()
-        return [
-            largest_outline(mask if mask.any() else ~mask) / _SIDE * (box[2:] - box[:2]) + box[:2]
-            for mask, box in zip(masks, boxes.cpu().numpy(), strict=True)
-        ]
+        return outlines_in_boxes(masks, boxes.cpu().numpy())

@@ -9,16 +9,15 @@ from torchvision.models.detection.backbone_utils import BackboneWithFPN
 from torchvision.ops import MultiScaleRoIAlign
 
 from offizin.detector.description import Description
+from offizin.detector.design import LEAST_SCORE, MASK_GRID, MOST_DETECTIONS
 from offizin.detector.networks.interface import (
-    LEAST_SCORE,
-    MOST_DETECTIONS,
     Findings,
     Network,
     Sighting,
     Target,
 )
 from offizin.detector.networks.map_head import MapHead, map_loss
-from offizin.detector.networks.mask_head import GRID, MaskHead, Pool
+from offizin.detector.networks.mask_head import MaskHead, Pool
 from offizin.detector.networks.rcnn import FittedAnchors, full_precision, run_backbone, with_regions
 from offizin.detector.networks.resnets import grey_resnet
 
@@ -87,7 +86,7 @@ class PaperRcnn(Network):
 
 
 def _pool(features: dict[str, Tensor], index: int, size: tuple[int, int]) -> Pool:
-    align = MultiScaleRoIAlign(["0", "1", "2", "3"], GRID, sampling_ratio=2)
+    align = MultiScaleRoIAlign(["0", "1", "2", "3"], MASK_GRID, sampling_ratio=2)
     levels = {name: level[index : index + 1] for name, level in features.items()}
     return lambda boxes: align(levels, [boxes], [size])
 

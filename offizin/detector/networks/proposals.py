@@ -6,7 +6,7 @@ from torch import Tensor, nn
 from torchvision.models.detection.image_list import ImageList
 from torchvision.models.detection.rpn import RegionProposalNetwork, RPNHead, concat_box_prediction_layers
 
-from offizin.detector.networks.interface import MOST_DETECTIONS
+from offizin.detector.design import CANDIDATES_PER_LEVEL, LEAST_OBJECTNESS, MOST_PROPOSALS, SAME_PROPOSAL_IOU
 from offizin.detector.networks.rcnn import FittedAnchors
 
 # Shares of the IoU that a box's best anchor reaches. Few anchors meet a fixed IoU with a rule or a line.
@@ -24,16 +24,16 @@ class ProposalNetwork(RegionProposalNetwork):
             bg_iou_thresh=_NEGATIVE_BELOW,
             batch_size_per_image=0,
             positive_fraction=0,
-            pre_nms_top_n={"training": 500, "testing": 5 * MOST_DETECTIONS},
-            post_nms_top_n={"training": 500, "testing": 2 * MOST_DETECTIONS},
-            nms_thresh=0.7,
+            pre_nms_top_n={"training": 500, "testing": CANDIDATES_PER_LEVEL},
+            post_nms_top_n={"training": 500, "testing": MOST_PROPOSALS},
+            nms_thresh=SAME_PROPOSAL_IOU,
         )
         nn.init.kaiming_normal_(self.head.conv[0][0].weight)
         nn.init.constant_(self.head.cls_logits.bias, _RARE_LOGIT)
 
     def train(self, mode: bool = True) -> "ProposalNetwork":
         # Hopeless proposals teach the box head what background is, but in prediction only cost time.
-        self.score_thresh = 0.0 if mode else 0.08
+        self.score_thresh = 0.0 if mode else LEAST_OBJECTNESS
         return super().train(mode)
 
     def propose(self, batch: ImageList, features: dict[str, Tensor]) -> tuple[Tensor, Tensor]:

@@ -9,10 +9,10 @@ from torch import Tensor, nn
 from torchvision.ops import Conv2dNormActivation
 
 from offizin.detector.description import Description
+from offizin.detector.design import MOST_DETECTIONS
 from offizin.detector.maps import CELL, Map
 from offizin.detector.networks.attention import Cbam, TransformerStage
 from offizin.detector.networks.interface import (
-    MOST_DETECTIONS,
     Findings,
     Network,
     Sighting,

@@ -1,0 +1,6 @@
+"""`python -m offizin`."""
+
+from offizin.cli.main import main
+
+if __name__ == "__main__":
+    main()
