@@ -3,7 +3,7 @@
 import math
 import traceback
 from collections.abc import Iterator, Mapping, Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -18,6 +18,7 @@ from offizin.fonts import Face, find_face
 from offizin.generator import drawings
 from offizin.generator.latex import Type, printed_length, to_latex
 from offizin.generator.styles import TEMPLATE_FILE, TEMPLATES, Style
+from offizin.generator.tables import set_table
 from offizin.generator.text import Corpus, Spelling, Writer
 from offizin.generator.text.languages import GERMAN, uses_blackletter
 from offizin.generator.type_case import Choice, installed_faces
@@ -109,12 +110,14 @@ def compose(style: Style, rng: np.random.Generator, corpus: Corpus | None = None
     blackletter = bool(rng.random() < style.blackletter) and uses_blackletter(language)
     spelling = Spelling.draw(rng, blackletter)
     compositor = Compositor(rng, blackletter)
+    text = Writer(rng, spelling, corpus)
     context = {name: getattr(compositor, name) for name in _TOOLS} | {
         "settings": style.settings,
         "blackletter": blackletter,
         "language": language,
         "has_corpus": corpus is not None,
-        "text": Writer(rng, spelling, corpus),
+        "text": text,
+        "tabulated": partial(set_table, rng, text),
         "antiqua_text": Writer(rng, Spelling.draw(rng, False), corpus),
         "mm": POINTS_PER_MILLIMETRE,
         "_compositor": compositor,

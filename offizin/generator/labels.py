@@ -9,7 +9,8 @@ import shapely
 
 from offizin.errors import InputError
 from offizin.generator.styles import HORIZONTAL_RULE, VERTICAL_RULE
-from offizin.page import Box, Kind, Line, Page, Polygon, Region, RegionClass, Word
+from offizin.page import Box, Cell, Kind, Line, Page, Polygon, Region, RegionClass, Word
+from offizin.page.geometry import Point
 
 _SCALED_POINTS_PER_INCH = 72.27 * 65536
 _EDGE = 1.0
@@ -29,6 +30,9 @@ class _Fragment:
     """Each line's words, with their baseline and type size."""
     ink: list[Box] = field(default_factory=list)
     children: list["_Fragment"] = field(default_factory=list)
+    cell: Cell | None = None
+    pivot: Point | None = None
+    """The lines were recorded level, and printed after a quarter turn to the left about this point."""
 
 
 def split_pages(recorded: str) -> Iterator[list[list[str]]]:
@@ -61,6 +65,11 @@ def build_page(
             else:
                 rule = HORIZONTAL_RULE if box.width >= box.height else VERTICAL_RULE
                 top_level.append(_Fragment(top_level[-1].order if top_level else 0, rule, None, ink=[box]))
+        elif kind == "cell":
+            fragments[key].ink.append(Box(*(float(length) * pixels for length in values[:4])))
+            fragments[key].cell = Cell(*map(int, values[4:]))
+        elif kind == "turn":
+            fragments[key].pivot = float(values[0]) * pixels, float(values[1]) * pixels
         else:
             parent, name, article, order = values
             if name not in classes:
@@ -75,12 +84,15 @@ def _regions(fragments: list[_Fragment], dpi: int) -> list[Region]:
     regions: list[Region] = []
     for fragment in sorted(fragments, key=lambda fragment: fragment.order):
         lines = [_line(words) for words in fragment.lines.values()]
+        if fragment.pivot:
+            lines = [_turned(line, *fragment.pivot) for line in lines]
         children = _regions(fragment.children, dpi)
         box = Box.hull([*fragment.ink, *(shape.box for shape in (*lines, *children))])
         if fragment.label.kind is Kind.SEPARATOR:
             box = box.padded(_RULE_MARGIN_INCHES * dpi)
         region = Region(box.polygon, fragment.label, lines, children, article=fragment.article)
-        if regions and lines:
+        region.cell, region.orientation = fragment.cell, 90 if fragment.pivot else None
+        if regions and lines and not region.cell:
             region.polygon = _notched(region, regions[-1].box)
         regions.append(region)
     return regions
@@ -94,6 +106,10 @@ def _line(placed: list[tuple[Word, float, float]]) -> Line:
     box = Box(ink.left, min(ink.top, baseline - 0.6 * size), ink.right, max(ink.bottom, baseline + _EDGE))
     text = " ".join(word.text for word in words)
     return Line(box.polygon, text, ((box.left, baseline), (box.right, baseline)), words)
+
+
+def _turned(line: Line, across: float, down: float) -> Line:
+    return line.warped(lambda points: tuple((across + y - down, down - x + across) for x, y in points))
 
 
 def _notched(region: Region, initial: Box) -> Polygon:

@@ -11,6 +11,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 from offizin import files
 from offizin.errors import InputError
 from offizin.page import Kind, RegionClass
+from offizin.page.tables import CELL
 from offizin.storage.text_files import read_text
 
 STYLE_VERSION = 1
@@ -93,7 +94,8 @@ def load_style(folder: Path) -> Style:
     for name in classes:
         if not re.fullmatch(r"[\w-]+", name):
             raise InputError(f"{path}: “{name}” cannot name a class. Use letters, digits, - and _.")
-    classes |= {rule.name: rule for rule in (HORIZONTAL_RULE, VERTICAL_RULE) if rule.name not in classes}
+    implied = [HORIZONTAL_RULE, VERTICAL_RULE, *([CELL] if "table" in classes else [])]
+    classes |= {label.name: label for label in implied if label.name not in classes}
     folder = folder.resolve()
     return Style(
         folder.name, folder, stored.description, stored.blackletter, stored.weight, stored.settings, classes

@@ -7,7 +7,9 @@ import numpy as np
 
 from offizin.page.geometry import Box
 from offizin.page.hyphens import text_of
-from offizin.page.model import Cell, Line, Region
+from offizin.page.model import Cell, Line, Region, RegionClass
+
+CELL = RegionClass("cell")
 
 _GUTTER = 0.7
 """In line heights: the least gap between two columns."""

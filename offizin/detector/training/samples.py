@@ -60,7 +60,7 @@ def load_sample(
     regions = [r for r in labelling.class_map.apply(page).all_regions() if not r.is_noise]
     outlines = []
     for region in regions:
-        if _is_on_page(region, page):
+        if _is_on_page(region, page) and not region.cell:
             vague = region.label.name in labelling.vague
             points = view.from_scan(np.clip(region.polygon, 0, (page.width, page.height)))
             outlines.append(Outline(points, region.label, vague, bool(region.children), _lacks_lines(region)))
@@ -83,7 +83,7 @@ def _spines(
     regions: Sequence[Region], view: View, is_generated: bool, vague: Sequence[str]
 ) -> tuple[Floats, Floats]:
     spines, opens = [], []
-    for region in regions:
+    for region in (region for region in regions if not (region.cell and region.orientation)):
         first = min(region.lines, key=lambda line: line.box.centre[1], default=None)
         for line in region.lines:
             outline = view.from_scan(np.array(line_outline(line)))

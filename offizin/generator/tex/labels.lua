@@ -7,10 +7,12 @@ local GLYPH, HLIST, VLIST, RULE = node.id("glyph"), node.id("hlist"), node.id("v
 local GLUE, KERN, DISCRETIONARY = node.id("glue"), node.id("kern"), node.id("disc")
 local RUNNING, EMPTY_RULE, ALIGNED_LEADERS, CENTRED_LEADERS = -0x40000000, 3, 100, 101
 local REGION, DRAWING = luatexbase.attributes.offizin_region, luatexbase.attributes.offizin_drawing
+local MARK = luatexbase.attributes.offizin_mark
 
 local fonts = offizin.fonts
 local labels = {}
 local output = io.open("labels.tsv", "w")
+local marks = {}
 local page_number, regions, article, articles_begun, waiting_notes
 local frames, frame_count, fragments, line_count, word, after_glue
 
@@ -30,6 +32,12 @@ function labels.open_region(class)
     for _, note in ipairs(waiting_notes) do note.order = id + 0.5 end
     waiting_notes = {}
   end
+end
+
+-- Prints the number for an empty box whose place is to be recorded, in a row of that kind with those values.
+function labels.new_mark(kind, ...)
+  marks[#marks + 1] = { kind = kind, ... }
+  tex.sprint(#marks)
 end
 
 function labels.begin_article()
@@ -174,7 +182,10 @@ end
 
 function walk_box(box, x, baseline, line)
   local width, height, depth = getwhd(box)
-  if getattribute(box, DRAWING) then
+  local mark = marks[getattribute(box, MARK)]
+  if mark then
+    row(mark.kind, fragment_of(getattribute(box, REGION)), x, baseline - height, x + width, baseline, table.unpack(mark))
+  elseif getattribute(box, DRAWING) then
     add_ink(box, x, baseline - height, width, height + depth)
   elseif not getlist(box) then
     return
