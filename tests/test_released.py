@@ -63,7 +63,8 @@ def test_a_moved_module_is_found_by_its_old_path():
         assert import_module(f"offizin.{old}") is import_module(f"offizin.{new}")
 
 
-def test_short_help_works_everywhere_and_gives_flags_no_type(cli):
-    for command in ([], ["adapt"], ["gen", "style", "list"]):
+def test_short_help_works_everywhere_and_names_no_python_type(cli):
+    for command in ([], ["adapt"], ["fonts", "add"], ["gen", "style", "list"]):
         result = cli(*command, "-h")
         assert (result.exit_code, "Usage" in result.stdout, "<bool>" in result.stdout) == (0, True, False)
+        assert "list[" not in result.stdout
