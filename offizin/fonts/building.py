@@ -50,9 +50,10 @@ def build_fonts(
 
 
 def _usual_cuts(face: Face) -> list[tuple[str, str]]:
-    """The styles and variants that the generator prints with: only running text varies."""
-    variants = face.variants if face.sets_running_text else ()
-    return [*((style, "normal") for style in STYLES), *(("regular", variant) for variant in variants)]
+    """What the built-in pages are printed with. The cuts that only training lines need wait for their use."""
+    styles = STYLES if {"text", "display"} & set(face.tags) else face.styles
+    variants = face.variants if "text" in face.tags else ()
+    return [*((style, "normal") for style in styles), *(("regular", variant) for variant in variants)]
 
 
 def _build_face(face: Face) -> None:
