@@ -4,12 +4,13 @@ import json
 from dataclasses import asdict
 from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from offizin.errors import InputError
 from offizin.files import write_bytes
 from offizin.formats import coordinates
-from offizin.page import Page
+from offizin.formats.type_styles import NAMES, names_of, style_named
+from offizin.page import Page, TypeStyle
 from offizin.storage.notes import Notes, reported
 from offizin.storage.stored_files import Source
 from offizin.storage.text_files import read_json
@@ -35,7 +36,12 @@ def write_page_json(page: Page, path: Path) -> None:
         "text": page.text,
         **asdict(rounded),
     }
-    write_bytes(path, json.dumps(content, ensure_ascii=False, default=float).encode(errors="replace") + b"\n")
+    text = json.dumps(content, ensure_ascii=False, default=_plain_value)
+    write_bytes(path, text.encode(errors="replace") + b"\n")
+
+
+def _plain_value(value: Any) -> list[str] | float:
+    return names_of(value) if isinstance(value, TypeStyle) else float(value)
 
 
 def read_page_json(path: Source, notes: Notes | None = None) -> Page:
@@ -45,6 +51,7 @@ def read_page_json(path: Source, notes: Notes | None = None) -> Page:
         content = read_json(path, used)
         if not isinstance(content, dict) or content.get("version") != FORMAT_VERSION:
             raise InputError(f"{path}: this is not a page of version {FORMAT_VERSION}. Update Offizin.")
+        _parse_styles(content.get("regions"))
         try:
             page = _page_validator().validate_python(content)
         except ValidationError as error:
@@ -57,6 +64,17 @@ def read_page_json(path: Source, notes: Notes | None = None) -> Page:
             page.height,
         )
         return coordinates.complete_size(page, used)
+
+
+def _parse_styles(parts: object) -> None:
+    """Turn each list of known names into a style. Anything else is left for the validator to refuse."""
+    for part in parts if isinstance(parts, list) else ():
+        if isinstance(part, dict):
+            names = part.get("style")
+            if isinstance(names, list) and all(name in NAMES.values() for name in names):
+                part["style"] = style_named(names)
+            for key in ("children", "lines", "words"):
+                _parse_styles(part.get(key))
 
 
 @cache

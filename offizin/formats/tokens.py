@@ -23,4 +23,5 @@ def tokens_of(line: Line) -> list[Word]:
 
 def _joined(parts: list[Word], text: str) -> Word:
     confidence = min((part.confidence for part in parts if part.confidence is not None), default=None)
-    return Word(hull(part.polygon for part in parts), text, confidence, parts[0].id)
+    style = max(parts, key=lambda part: len(part.text)).style
+    return Word(hull(part.polygon for part in parts), text, confidence, parts[0].id, style)

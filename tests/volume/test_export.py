@@ -5,13 +5,15 @@ from dataclasses import replace
 from importlib.util import find_spec
 from pathlib import Path
 
+import pymupdf
 import pytest
 from lxml import etree
 
 from offizin.errors import InputError
 from offizin.formats.classes import class_named
 from offizin.formats.page_xml import read_page
-from offizin.page import Cell, Region, RegionClass
+from offizin.page import Cell, Region, RegionClass, TypeStyle
+from offizin.page.model import UNREADABLE
 from offizin.page.tables import table_of
 from offizin.scans.inputs import find_scans
 from offizin.storage.stored_files import EXPORT_MARK
@@ -113,6 +115,36 @@ def test_tei_has_nested_sections_and_a_page_break_inside_a_word(book, tmp_path):
     assert " ".join("".join(paragraph.itertext()).split()) == (
         "Der Foͤrſter & <b>der Ober⸗Lieutenant gingen zur Hauptſtadt, wo Karl FÖRSTER wohnt."
     )
+
+
+def test_tei_highlights_stressed_words(tmp_path, write_pages):
+    page = write_pages.typeset(
+        [("entry", "von Huber & Hof⸗", "mann, Wien"), ("table", "-"), ("cell", "Graz 1")]
+    )
+    cell = page.regions.pop()
+    cell.cell, page.regions[1].lines, page.regions[1].children = Cell(0, 0), [], [cell]
+    for word, value in zip(page.words(), [0, 1, 1, 1, 1, 6, 2, 0], strict=True):
+        word.style = TypeStyle(value)
+    export_volume(write_pages(tmp_path / "x", {"1": page}), "tei", tmp_path / "book.xml")
+    text = (tmp_path / "book.xml").read_text("utf-8")
+    assert (
+        'von <hi rend="bold">Huber &amp; Hof<pc force="weak">⸗</pc></hi><lb break="no"/>'
+        '<hi rend="bold">mann,</hi> <hi rend="italic letter-spaced">Wien</hi></p>'
+    ) in text
+    assert '<cell><hi rend="italic">Graz</hi> 1</cell>' in text
+
+
+@pytest.mark.parametrize("to", ["pdf", "text", "tei", "alto", "hocr"])
+def test_an_unreadable_word_keeps_its_place(tmp_path, write_pages, caplog, to):
+    folder = write_pages(tmp_path / "x", {"1": [("paragraph", f"Das Wort {UNREADABLE} heißt", UNREADABLE)]})
+    export_volume(folder, to, out := tmp_path / {"pdf": "a.pdf", "text": "a.txt", "tei": "a.xml"}.get(to, to))
+    if to == "pdf":
+        with pymupdf.open(out) as document:
+            text = document[0].get_text(flags=0)
+    else:
+        text = (next(out.glob("1.*")) if out.is_dir() else out).read_text("utf-8")
+    assert text.count(UNREADABLE) == 2 and "heißt" in text
+    assert not [record for record in caplog.records if record.levelname == "WARNING"]
 
 
 def test_escriptorium_gets_every_line_and_every_heading_level(tmp_path, write_pages, validate):

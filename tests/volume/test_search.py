@@ -2,6 +2,7 @@ import pytest
 from lxml import html
 
 from offizin.errors import InputError
+from offizin.page.model import UNREADABLE
 from offizin.volume import leaves
 from offizin.volume.search import search
 from offizin.volume.search.index import index_path
@@ -93,3 +94,8 @@ def test_a_bad_search_says_why(book, words, options, cause):
 def test_a_folder_without_pages_is_no_empty_result(tmp_path, cache):
     with pytest.raises(InputError, match="no read pages"):
         search(tmp_path, "Wald")
+
+
+def test_words_beside_an_unreadable_one_are_found(tmp_path, write_pages):
+    folder = write_pages(tmp_path / "x", {"1": [("paragraph", UNREADABLE, f"Wort {UNREADABLE} heißt")]})
+    assert places(folder, "Wort") == places(folder, "heißt") == [("1", 2)]

@@ -6,7 +6,8 @@ from offizin.errors import InputError
 from offizin.formats import coordinates
 from offizin.formats.classes import class_from_code, class_named
 from offizin.formats.coordinates import parse_confidence, parse_number
-from offizin.page import Box, Kind, Line, Page, Polygon, Region, RegionClass, Word
+from offizin.formats.type_styles import NAMES, PLAIN, style_named, take_unmarked_for_plain
+from offizin.page import Box, Kind, Line, Page, Polygon, Region, RegionClass, TypeStyle, Word
 from offizin.storage.notes import Notes, reported
 from offizin.storage.stored_files import Source, StoredFile
 from offizin.storage.xml_files import (
@@ -22,6 +23,9 @@ GROUP_SUFFIX = "_group"
 """A ComposedBlock named after its first block, plus this, is that block with regions nested in it."""
 ARTICLE_TAG = "article"
 METADATA_STEP = "metadata"
+FONT_STYLES = {TypeStyle.BOLD: "bold", TypeStyle.ITALIC: "italics"}
+SPACED_TAG = ("typeStyle", NAMES[TypeStyle.SPACED])
+"""The type and label of the tag for letter-spacing, which is not among ALTO's font styles."""
 
 _ASSUMED_DPI = 300
 _UNITS_PER_INCH = {"mm10": 254, "inch1200": 1200}
@@ -72,6 +76,13 @@ class _Reader:
         self._root = root
         self._notes = notes
         self._tags = {tag.get("ID"): tag for tag in root.iterfind("{*}Tags/*") if tag.get("LABEL")}
+        self._font_styles = {
+            style.get("ID"): style_named(style.get("FONTSTYLE", "").split(), FONT_STYLES)
+            for style in root.iterfind("{*}Styles/{*}TextStyle")
+        }
+        self._spaced_tags = {
+            name for name, tag in self._tags.items() if (tag.get("TYPE"), tag.get("LABEL")) == SPACED_TAG
+        }
         # SP is optional. Only where a file has any does its absence mean that two Strings touch.
         self._marks_spaces = root.find(".//{*}SP") is not None
 
@@ -83,7 +94,7 @@ class _Reader:
         width, height = (round(parse_number(element.get(key)) or 0) for key in ("WIDTH", "HEIGHT"))
         image_name = clean_text(self._root.findtext("{*}Description/{*}sourceImageInformation/{*}fileName"))
         page = Page(width, height, image_name, regions, self._read_metadata())
-        return coordinates.complete_size(page, self._notes)
+        return coordinates.complete_size(take_unmarked_for_plain(page), self._notes)
 
     def _read_metadata(self) -> dict[str, str]:
         name, version = (self._root.findtext(".//{*}software" + part, "") for part in ("Name", "Version"))
@@ -140,13 +151,14 @@ class _Reader:
     def _read_line(self, element: Element) -> Line:
         words: list[Word] = []
         gaps: list[str] = []
+        font_style = self._font_style(element, self._font_style(element.getparent(), PLAIN))
         for part in element:
             if local_name(part) == "SP" and gaps:
                 gaps[-1] = " "
             elif local_name(part) == "String":
                 confidence = parse_confidence(part.get("WC"), self._notes)
-                content = clean_line(part.get("CONTENT"))
-                words.append(Word(self._read_outline(part), content, confidence, part.get("ID")))
+                content, style = clean_line(part.get("CONTENT")), self._read_style(part, font_style)
+                words.append(Word(self._read_outline(part), content, confidence, part.get("ID"), style))
                 gaps.append("" if self._marks_spaces else " ")
             elif local_name(part) == "HYP" and words:
                 hyphen = clean_text(part.get("CONTENT")).replace("\xad", "-") or "-"
@@ -165,6 +177,18 @@ class _Reader:
         if len(placed) > 1 or (placed and len(line.text.split()) == 1):
             line.words = words
         return line
+
+    def _font_style(self, element: Element, inherited: TypeStyle) -> TypeStyle:
+        names = element.get("STYLEREFS", "").split()
+        return next((self._font_styles[name] for name in names if name in self._font_styles), inherited)
+
+    def _read_style(self, string: Element, inherited: TypeStyle) -> TypeStyle | None:
+        style = self._font_style(string, inherited)
+        if stated := string.get("STYLE"):
+            style |= style_named(stated.split(), FONT_STYLES)
+        if self._spaced_tags.intersection(string.get("TAGREFS", "").split()):
+            style |= TypeStyle.SPACED
+        return style or None
 
     def _read_baseline(self, element: Element, outline: Polygon) -> Polygon:
         stated = element.get("BASELINE", "").strip()

@@ -3,11 +3,12 @@
 from pathlib import Path
 
 from offizin.files import write_text
-from offizin.formats.alto.reader import ARTICLE_TAG, GROUP_SUFFIX, METADATA_STEP
+from offizin.formats.alto.reader import ARTICLE_TAG, FONT_STYLES, GROUP_SUFFIX, METADATA_STEP, SPACED_TAG
 from offizin.formats.classes import class_code
 from offizin.formats.coordinates import format_confidence, format_points, line_outline, whole_box
 from offizin.formats.tokens import tokens_of
-from offizin.page import Box, Kind, Line, Page, Polygon, Region, RegionClass, Word
+from offizin.formats.type_styles import names_of
+from offizin.page import Box, Kind, Line, Page, Polygon, Region, RegionClass, TypeStyle, Word
 from offizin.page.hyphens import BrokenWords, broken_words, ends_in_hyphen, rows_of
 from offizin.storage.xml_files import DECLARATION, Identifiers, escape
 from offizin.version import VERSION
@@ -95,7 +96,7 @@ class _Body:
         has_text = region.lines or region.text
         element = "TextBlock" if has_text else _BLOCK_OF_KIND.get(region.label.kind, "ComposedBlock")
         self.rows.append(
-            f'{indent}<{element} ID="{name}"{_position(region.polygon)}{self._tag_refs(region)}>'
+            f'{indent}<{element} ID="{name}"{_position(region.polygon)}{self._tag_refs(_tags_of(region))}>'
         )
         self._add_shape(region.polygon, indent + "  ")
         for number, line in enumerate(region.lines, 1):
@@ -122,7 +123,7 @@ class _Body:
             word_name = self.ids.claim(word.id, f"{name}w{number}")
             self.rows.append(
                 f'{indent}  <String ID="{word_name}"{_position(word.polygon)}'
-                f'{confidence} CONTENT="{escape(text)}"{whole}/>{follower}'
+                f'{confidence}{self._style(word.style)} CONTENT="{escape(text)}"{whole}/>{follower}'
             )
         self.rows.append(f"{indent}</TextLine>")
 
@@ -130,14 +131,23 @@ class _Body:
         if len(outline) > 2 and outline != Box.around(outline).polygon:
             self.rows.append(f'{indent}<Shape><Polygon POINTS="{_points(outline)}"/></Shape>')
 
-    def _tag_refs(self, region: Region) -> str:
-        tags = [] if region.label == RegionClass("text") else [(class_code(region.label), region.label.name)]
-        if region.article:
-            tags.append((ARTICLE_TAG, region.article))
+    def _style(self, style: TypeStyle | None) -> str:
+        if not style:
+            return ""
+        font_styles = " ".join(names_of(style, FONT_STYLES))
+        tag = self._tag_refs([SPACED_TAG] if TypeStyle.SPACED in style else [])
+        return f' STYLE="{font_styles}"{tag}' if font_styles else tag
+
+    def _tag_refs(self, tags: list[tuple[str, str]]) -> str:
         for tag in tags:
             if tag not in self._tags:
                 self._tags[tag] = self.ids.claim(None, f"tag{len(self._tags) + 1}")
         return f' TAGREFS="{" ".join(self._tags[tag] for tag in tags)}"' if tags else ""
+
+
+def _tags_of(region: Region) -> list[tuple[str, str]]:
+    tags = [] if region.label == RegionClass("text") else [(class_code(region.label), region.label.name)]
+    return [*tags, (ARTICLE_TAG, region.article)] if region.article else tags
 
 
 def _unplaced_words(line: Line, cuts_first: bool, cuts_last: bool) -> list[Word]:

@@ -12,7 +12,8 @@ from offizin.errors import InputError
 from offizin.formats import coordinates
 from offizin.formats.classes import class_from_code, class_named
 from offizin.formats.coordinates import parse_confidence, parse_number
-from offizin.page import Box, Line, Page, Polygon, Region, RegionClass, Word
+from offizin.formats.type_styles import PLAIN, take_unmarked_for_plain
+from offizin.page import Box, Line, Page, Polygon, Region, RegionClass, TypeStyle, Word
 from offizin.storage.notes import Notes, reported
 from offizin.storage.stored_files import Source, StoredFile
 from offizin.storage.xml_files import Element, clean_line, clean_text, parse_xml, software_metadata
@@ -25,6 +26,12 @@ _ALTERNATIVES = etree.XPath(
     "//del | //*[contains(@class, 'alternatives')]/ins[position() > 1] | //*[@class='ocr_symbol']"
     " | //*[@class='ocrx_cinfo'][starts-with(@id, 'lstm_choices') or starts-with(@id, 'timestep')]"
 )
+_STYLE_OF_TAG = {"b": TypeStyle.BOLD, "strong": TypeStyle.BOLD, "i": TypeStyle.ITALIC, "em": TypeStyle.ITALIC}
+_CSS_OF_STYLE = {
+    TypeStyle.BOLD: re.compile(r"font-weight\s*+:\s*+(bold|[6-9]00)"),
+    TypeStyle.ITALIC: re.compile(r"font-style\s*+:\s*+(italic|oblique)"),
+    TypeStyle.SPACED: re.compile(r"letter-spacing\s*+:\s*+[0.]*+[1-9]"),
+}
 _WORDS = {"ocrx_word", "ocr_word"}
 _LINES = {"ocr_line", "ocrx_line"}
 _LINES_OR_REGIONS = {"ocr_header", "ocr_caption", "ocr_textfloat"}  # Tesseract gives these to lines
@@ -80,7 +87,7 @@ def _read_page(element: Element, metadata: dict[str, str], notes: Notes) -> Page
     image_name = properties.get("image", "").removeprefix('"').removesuffix('"').replace('\\"', '"')
     regions = _as_regions(list(_read_parts(element, notes)))
     page = Page(round(box.right), round(box.bottom), image_name, regions, dict(metadata))
-    return coordinates.complete_size(page, notes)
+    return coordinates.complete_size(take_unmarked_for_plain(page), notes)
 
 
 def _read_parts(parent: Element, notes: Notes) -> Iterator[Region | Line]:
@@ -150,7 +157,19 @@ def _read_word(element: Element, notes: Notes) -> Word:
     properties = _properties(element)
     # With character boxes, each character has an indented element of its own.
     text = clean_line("".join(piece.strip() for piece in element.itertext()))
-    return Word(_outline(properties, notes), text, _confidence(properties, notes), element.get("id"))
+    outline, confidence = _outline(properties, notes), _confidence(properties, notes)
+    return Word(outline, text, confidence, element.get("id"), _style(element) or None)
+
+
+def _style(word: Element) -> TypeStyle:
+    """By the markup in and around the word."""
+    style = PLAIN
+    for element in (*word.iter(), *word.iterancestors()):
+        if element.tag in _STYLE_OF_TAG:
+            style |= _STYLE_OF_TAG[element.tag]
+        if css := element.get("style"):
+            style |= TypeStyle(sum(flag.value for flag, rule in _CSS_OF_STYLE.items() if rule.search(css)))
+    return style
 
 
 def _role(element: Element) -> str:

@@ -7,7 +7,7 @@ from offizin.formats import coordinates
 from offizin.formats.classes import class_code
 from offizin.formats.hocr.reader import METADATA_PREFIX
 from offizin.formats.tokens import tokens_of
-from offizin.page import Box, Kind, Line, Page, Polygon, Region
+from offizin.page import Box, Kind, Line, Page, Polygon, Region, TypeStyle, Word
 from offizin.storage.xml_files import DECLARATION, Identifiers, escape
 from offizin.version import VERSION
 
@@ -20,7 +20,7 @@ _ROLE_OF_KIND = {
 }
 _CAPABILITIES = " ".join(
     [
-        "ocr_page ocr_carea ocr_par ocr_line ocrx_word ocrp_poly ocrp_wconf",
+        "ocr_page ocr_carea ocr_par ocr_line ocrx_word ocrp_font ocrp_poly ocrp_wconf",
         *dict.fromkeys(_ROLE_OF_KIND.values()),
     ]
 )
@@ -78,12 +78,23 @@ def _region_rows(regions: list[Region], parent_name: str, ids: Identifiers, inde
 
 def _line(line: Line, name: str, ids: Identifiers) -> str:
     words = " ".join(
-        f'<span class="ocrx_word" id="{ids.claim(word.id, f"{name}_word_{number}")}"'
-        f"{_title(word.polygon, word.confidence)}>{escape(word.text)}</span>"
+        _word(word, ids.claim(word.id, f"{name}_word_{number}"))
         for number, word in enumerate(tokens_of(line), 1)
     )
     title = _title(coordinates.line_outline(line), line.confidence, line.baseline)
     return f'<span class="ocr_line" id="{name}"{title}>{words or escape(line.text)}</span>'
+
+
+def _word(word: Word, name: str) -> str:
+    """Bold and italic as Tesseract marks them."""
+    content, style = escape(word.text), word.style or ()
+    if TypeStyle.ITALIC in style:
+        content = f"<em>{content}</em>"
+    if TypeStyle.BOLD in style:
+        content = f"<strong>{content}</strong>"
+    spacing = ' style="letter-spacing:0.2em"' if TypeStyle.SPACED in style else ""
+    title = _title(word.polygon, word.confidence)
+    return f'<span class="ocrx_word" id="{name}"{title}{spacing}>{content}</span>'
 
 
 def _title(outline: Polygon, confidence: float | None = None, baseline: Polygon = ()) -> str:

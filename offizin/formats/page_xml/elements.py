@@ -9,7 +9,8 @@ from offizin.formats.classes import PAGE_TYPES
 from offizin.formats.coordinates import format_confidence, format_points, parse_number
 from offizin.formats.page_xml.custom import parse_custom, set_tag
 from offizin.formats.page_xml.schema import ELEMENT_OF_KIND, LINE_HOLDER
-from offizin.page import Cell, Polygon, RegionClass, Word
+from offizin.formats.page_xml.text_style import ATTRIBUTES, style_attributes
+from offizin.page import Cell, Polygon, RegionClass, TypeStyle, Word
 from offizin.storage.xml_files import Element, local_name, without_forbidden
 
 # What each element must stand before. In a page, regions come last.
@@ -18,6 +19,7 @@ _FOLLOWERS = {
     "ReadingOrder": ("Layers", "Relations", "TextStyle", "UserDefined", "Labels", *ELEMENT_OF_KIND.values()),
     "TextLine": _AFTER_LINES,
     "Word": ("TextEquiv", "TextStyle", "UserDefined", "Labels"),
+    "TextStyle": ("UserDefined", "Labels"),
     "Roles": (*ELEMENT_OF_KIND.values(), "TextLine", *_AFTER_LINES),
     **dict.fromkeys(ELEMENT_OF_KIND.values(), ("TextLine", *_AFTER_LINES)),
 }
@@ -176,6 +178,16 @@ def set_words(line: Element, words: Sequence[Word]) -> None:
         if element.findtext("{*}TextEquiv/{*}Unicode") != word.text:
             element[:] = [child for child in element if local_name(child) != "Glyph"]
             set_text(element, word.text, word.confidence)
+        _set_style(element, word.style)
+
+
+def _set_style(word: Element, style: TypeStyle | None) -> None:
+    stated, *_ = word.findall("{*}TextStyle") or [new(word, "TextStyle")]
+    etree.strip_attributes(stated, *ATTRIBUTES.values())
+    if style is not None:
+        stated.attrib.update(style_attributes(style))
+    if not stated.attrib:
+        word.remove(stated)
 
 
 def set_reading_order(page: Element, regions: Sequence[Element]) -> None:

@@ -11,6 +11,7 @@ from offizin.formats import coordinates
 from offizin.formats.coordinates import parse_confidence, parse_number
 from offizin.formats.page_xml.custom import parse_custom
 from offizin.formats.page_xml.schema import ELEMENT_OF_KIND, LINE_HOLDER
+from offizin.formats.page_xml.text_style import ATTRIBUTES, stated_style, style_from
 from offizin.page import Cell, Kind, Line, Page, Polygon, Region, RegionClass, Word
 from offizin.storage import limits
 from offizin.storage.notes import Notes, reported
@@ -94,6 +95,8 @@ def _note_unread_elements(parent: Element, notes: Notes) -> None:
         if name in _READ_ELEMENTS:
             if len(element):
                 _note_unread_elements(element, notes)
+        elif name == "TextStyle" and local_name(parent) == "Word":
+            notes.drop(_DROPPED_ELEMENTS[name], int(not set(element.attrib) <= set(ATTRIBUTES.values())))
         elif name in _DROPPED_ELEMENTS:
             notes.drop(_DROPPED_ELEMENTS[name])
         else:
@@ -126,11 +129,11 @@ def _read_region(element: Element, notes: Notes) -> Region:
     if local_name(element) == "TableCell":
         notes.repair("table cell read as a nested region")
     line_elements = _by_custom_index(element.findall("{*}TextLine"))
-    coords = element.find("{*}Coords")
+    coords, style = element.find("{*}Coords"), stated_style(element, {})
     region = Region(
         _read_points(coords, notes),
         RegionClass(name, kind, page_type),
-        lines=[_read_line(line, notes) for line in line_elements],
+        lines=[_read_line(line, style, notes) for line in line_elements],
         confidence=None if coords is None else parse_confidence(coords.get("conf"), notes),
         id=element.get("id"),
         article=tags.get("article", {}).get("id") or _article_of_lines(line_elements),
@@ -169,9 +172,10 @@ def _read_cell(element: Element, notes: Notes) -> Cell | None:
     return Cell(int(row), int(column), *(int(min(max(span, 1), limits.MAX_TABLE_SIDE)) for span in spans))
 
 
-def _read_line(element: Element, notes: Notes) -> Line:
+def _read_line(element: Element, region_style: dict[str, str], notes: Notes) -> Line:
     text, confidence = _read_text(element, notes)
-    words = [_read_word(word, notes) for word in element.iterchildren("{*}Word")]
+    style = stated_style(element, region_style)
+    words = [_read_word(word, style, notes) for word in element.iterchildren("{*}Word")]
     line = Line(
         _read_points(element.find("{*}Coords"), notes),
         clean_line(text) or " ".join(word.text for word in words if word.text),
@@ -188,13 +192,14 @@ def _read_line(element: Element, notes: Notes) -> Line:
     return line
 
 
-def _read_word(element: Element, notes: Notes) -> Word:
+def _read_word(element: Element, line_style: dict[str, str], notes: Notes) -> Word:
     text, confidence = _read_text(element, notes)
     text = text or "".join(_read_text(glyph, notes)[0] for glyph in element.iterchildren("{*}Glyph"))
     polygon = _read_points(element.find("{*}Coords"), notes)
     if not polygon:
         _note_missing_points("word", polygon, notes)
-    return Word(polygon, clean_line(text), confidence, element.get("id"))
+    style = style_from(stated_style(element, line_style))
+    return Word(polygon, clean_line(text), confidence, element.get("id"), style)
 
 
 def _note_missing_points(part: str, replacement: Polygon, notes: Notes) -> None:

@@ -1,6 +1,7 @@
 """Writing PAGE 2019. Strings are joined, not trees built: the generator writes thousands of words a page."""
 
 from datetime import UTC, datetime
+from functools import cache
 from pathlib import Path
 
 from offizin.files import write_text
@@ -8,7 +9,8 @@ from offizin.formats.classes import PAGE_TYPES
 from offizin.formats.coordinates import format_confidence, format_points, line_outline, region_outline
 from offizin.formats.page_xml.custom import format_tag
 from offizin.formats.page_xml.schema import ELEMENT_OF_KIND, LINE_HOLDER, NAMESPACE
-from offizin.page import Kind, Line, Page, Polygon, Region, RegionClass
+from offizin.formats.page_xml.text_style import style_attributes
+from offizin.page import Kind, Line, Page, Polygon, Region, RegionClass, TypeStyle
 from offizin.storage.xml_files import DECLARATION, Identifiers, escape
 from offizin.version import VERSION
 
@@ -120,7 +122,7 @@ class _Body:
             add(f'{inner}<Baseline points="{format_points(line.baseline)}"/>')
         for number, word in enumerate(line.words, 1):
             word_name = self._ids.claim(word.id, f"{name}w{number}")
-            content = _coords(word.polygon) + _text(word.text, word.confidence)
+            content = _coords(word.polygon) + _text(word.text, word.confidence) + _text_style(word.style)
             add(f'{inner}<Word id="{word_name}">{content}</Word>')
         if line.text or line.confidence is not None:
             add(inner + _text(line.text, line.confidence))
@@ -146,6 +148,14 @@ def _coords(outline: Polygon, confidence: float | None = None) -> str:
 def _text(text: str, confidence: float | None = None) -> str:
     content = escape(text).replace("&#10;", "\n")
     return f"<TextEquiv{_conf(confidence)}><Unicode>{content}</Unicode></TextEquiv>"
+
+
+@cache
+def _text_style(style: TypeStyle | None) -> str:
+    if style is None:
+        return ""
+    attributes = " ".join(f'{name}="{value}"' for name, value in style_attributes(style).items())
+    return f"<TextStyle {attributes}/>"
 
 
 def _conf(confidence: float | None) -> str:

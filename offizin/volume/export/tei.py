@@ -1,12 +1,17 @@
 """TEI P5: sections and paragraphs, with the pages, lines and spelling of the print."""
 
-from collections.abc import Iterable, Iterator
-from itertools import pairwise
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby, pairwise
+from operator import itemgetter
+from typing import NamedTuple
 from urllib.parse import quote
 
 from offizin.files import atomic_path
-from offizin.page import Region
+from offizin.formats.type_styles import names_of
+from offizin.page import Region, Word
 from offizin.page.hyphens import breaks_a_word, loses_hyphen
+from offizin.page.respelling import styles_of
 from offizin.page.roles import Role, heading_level
 from offizin.page.tables import table_of
 from offizin.storage.xml_files import DECLARATION, escape
@@ -47,13 +52,40 @@ def _header(title: str) -> str:
 """
 
 
+class _Row(NamedTuple):
+    text: str
+    words: Sequence[Word] = ()
+
+    def markup(self, has_weak_hyphen: bool = False) -> str:
+        """Neighbouring words of one style share an element."""
+        tokens = re.findall(r"\s*\S+", self.text)
+        pieces = list(map(escape, tokens))
+        if has_weak_hyphen:
+            pieces[-1] = f'{escape(tokens[-1][:-1])}<pc force="weak">{self.text[-1]}</pc>'
+        if not any(word.style for word in self.words):
+            return "".join(pieces)
+        renditions = (" ".join(names_of(style)) for style in styles_of(self.text.split(), self.words))
+        runs = groupby(zip(renditions, pieces, strict=True), key=itemgetter(0))
+        return "".join(_highlighted("".join(map(itemgetter(1), run)), rendition) for rendition, run in runs)
+
+
+def _highlighted(markup: str, rendition: str) -> str:
+    words = markup.lstrip()
+    return f'{markup.removesuffix(words)}<hi rend="{rendition}">{words}</hi>' if rendition else markup
+
+
+def _rows(region: Region) -> list[_Row]:
+    rows = [_Row(line.text, line.words) for line in region.lines if line.text]
+    return rows or [_Row(text) for text in region.text.split("\n")]
+
+
 class _Body:
     """Page breaks and notes wait for the next text, which shows whether they stand inside a paragraph."""
 
     def __init__(self) -> None:
         self._ranks: list[int] = []
         self._element = ""
-        self._last_row = ""
+        self._last_row = _Row("")
         self._waiting: list[str] = []
 
     def pieces(self, leaves: Iterable[Leaf]) -> Iterator[str]:
@@ -71,9 +103,9 @@ class _Body:
         yield from self._close(from_rank=-1)
 
     def _continue(self, block: Block) -> Iterator[str]:
-        rows = block.region.text.split("\n")
+        rows = _rows(block.region)
         if block.follows_initial:
-            yield f'<hi rend="initial">{escape(self._last_row)}</hi>{"".join(self._waiting)}'
+            yield f'<hi rend="initial">{escape(self._last_row.text)}</hi>{"".join(self._waiting)}'
         else:
             yield _line_end(self._last_row, rows[0], self._waiting)
         self._waiting = []
@@ -89,15 +121,15 @@ class _Body:
             yield _table(block.region)
         else:
             self._element = "head" if rank else "p"
-            yield f"<{self._element}><lb/>" + self._all_but_last(block.region.text.split("\n"))
+            yield f"<{self._element}><lb/>" + self._all_but_last(_rows(block.region))
 
-    def _all_but_last(self, rows: list[str]) -> str:
+    def _all_but_last(self, rows: list[_Row]) -> str:
         self._last_row = rows[-1]
         return "".join(_line_end(row, following) for row, following in pairwise(rows))
 
     def _close(self, from_rank: int | None) -> Iterator[str]:
         if self._element:
-            yield f"{escape(self._last_row)}</{self._element}>\n"
+            yield f"{self._last_row.markup()}</{self._element}>\n"
         yield from (f"{piece}\n" for piece in self._waiting)
         self._element, self._waiting = "", []
         while from_rank is not None and self._ranks and self._ranks[-1] >= from_rank:
@@ -105,20 +137,18 @@ class _Body:
             yield "</div>\n"
 
 
-def _line_end(row: str, following: str, between: Iterable[str] = ()) -> str:
+def _line_end(row: _Row, following: _Row, between: Iterable[str] = ()) -> str:
     """Inside a word there is no white space, and a hyphen that only marks the break is weak."""
-    if not breaks_a_word(row, following):
-        return f"{escape(row)}\n{''.join(between)}<lb/>"
-    text = (
-        f'{escape(row[:-1])}<pc force="weak">{row[-1]}</pc>' if loses_hyphen(row, following) else escape(row)
-    )
+    if not breaks_a_word(row.text, following.text):
+        return f"{row.markup()}\n{''.join(between)}<lb/>"
+    text = row.markup(has_weak_hyphen=loses_hyphen(row.text, following.text))
     inside = "".join(piece.replace("<pb ", '<pb break="no" ') for piece in between)
     return f'{text}{inside}<lb break="no"/>'
 
 
 def _lines(region: Region) -> str:
-    rows = region.text.split("\n")
-    return "".join([*(_line_end(row, following) for row, following in pairwise(rows)), escape(rows[-1])])
+    rows = _rows(region)
+    return "".join([*(_line_end(row, following) for row, following in pairwise(rows)), rows[-1].markup()])
 
 
 def _page_break(leaf: Leaf, number: int) -> str:
@@ -139,9 +169,15 @@ def _aside(block: Block) -> str:
 
 def _table(region: Region) -> str:
     rows: dict[int, list[str]] = {}
-    for cell, text in table_of(region).cells:
+    words = {
+        child.cell: [word for part in child.walk() for line in part.lines for word in line.words]
+        for child in region.children
+    }
+    table = table_of(region)
+    for cell, text in table.cells:
         spans = "".join(
             f' {name}="{n}"' for name, n in (("rows", cell.rows), ("cols", cell.columns)) if n > 1
         )
-        rows.setdefault(cell.row, []).append(f"<cell{spans}>{escape(text)}</cell>")
+        content = _Row(text, () if table.is_inferred else words[cell]).markup()
+        rows.setdefault(cell.row, []).append(f"<cell{spans}>{content}</cell>")
     return "\n".join(["<table>", *(f"<row>{''.join(cells)}</row>" for cells in rows.values()), "</table>\n"])
