@@ -13,7 +13,8 @@ from offizin.formats.page_xml import elements
 from offizin.formats.page_xml.checked import mark_line, mark_page, marks_in
 from offizin.formats.page_xml.custom import set_tag
 from offizin.formats.page_xml.reader import page_in
-from offizin.page import Kind, Page, Word
+from offizin.page import Kind, Line, Page, Word
+from offizin.page.respelling import respelt_words
 from offizin.review.edits import Edit, LineEdit, RegionEdit
 from offizin.storage.notes import Notes
 from offizin.storage.stored_files import StoredFile
@@ -136,16 +137,7 @@ class Document:
             elements.set_outline(element, line.polygon)
         if line.baseline is not None and line.baseline != (old.baseline if old else ()):
             elements.set_baseline(element, line.baseline)
-        text = clean_line(line.text)
-        is_retyped = text != (old.text if old else "")
-        words = [Word(word.polygon, word.text, word.confidence) for word in line.words]
-        is_read = words and [word.text for word in words] == text.split()
-        had = [word.polygon for word in old.words] if old else []
-        if is_read and (is_retyped or [word.polygon for word in words] != had):
-            elements.set_words(element, words)
-            elements.set_text(element, text, line.confidence)
-        elif is_retyped:
-            elements.set_line_text(element, text)
+        _change_words(element, old or Line(()), line)
         mark_line(element, line.checked)
 
     def _sum_up(self, region: RegionEdit) -> None:
@@ -157,3 +149,23 @@ class Document:
             return
         if is_retyped or texts != ([line.text for line in old.lines] if old else []):
             elements.set_text(elements.line_holder(self._by_id[region.id]), "\n".join(filter(None, texts)))
+
+
+def _change_words(element: Element, old: Line, edit: LineEdit) -> None:
+    """The words that were sent may be those of an earlier text: the web page leaves them alone on typing."""
+    text, sent = clean_line(edit.text), [word.word for word in edit.words]
+    is_retyped, line = text != old.text, Line(edit.polygon, text, edit.baseline or old.baseline)
+    line.words = sent or old.words
+    if not is_retyped and _looks(line.words) == _looks(old.words):
+        return
+    is_read = bool(sent) and [word.text for word in sent] == text.split()
+    words = sent if is_read else respelt_words(line)
+    if words and (is_read or _looks(words) != _looks(old.words)):
+        elements.set_words(element, words)
+        elements.set_text(element, text, edit.confidence if is_read else None)
+    elif is_retyped:
+        elements.set_line_text(element, text)
+
+
+def _looks(words: list[Word]) -> list[object]:
+    return [(word.polygon, word.style) for word in words]

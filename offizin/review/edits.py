@@ -7,6 +7,7 @@ from pydantic import BaseModel, Field
 from offizin.formats.classes import PAGE_TYPES, class_named
 from offizin.formats.coordinates import line_outline, region_outline
 from offizin.formats.page_xml.checked import Checked
+from offizin.formats.type_styles import names_of, style_named
 from offizin.page import Cell, Kind, Line, Page, Region, RegionClass, Word
 from offizin.page.turns import quarter_turns
 from offizin.storage.limits import MAX_TABLE_SIDE
@@ -29,6 +30,12 @@ class WordEdit(BaseModel):
     polygon: Outline
     text: str
     confidence: float | None = None
+    style: list[str] | None = None
+
+    @property
+    def word(self) -> Word:
+        style = None if self.style is None else style_named(self.style)
+        return Word(self.polygon, self.text, self.confidence, style=style)
 
 
 class LineEdit(_PartEdit):
@@ -103,9 +110,14 @@ def editable_line(line: Line, is_checked: bool = False) -> dict[str, Any]:
         "text": line.text,
         "checked": is_checked,
         "confidence": line.confidence,
-        "words": [{"polygon": w.polygon, "text": w.text, "confidence": w.confidence} for w in line.words],
+        "words": [_word(word) for word in line.words],
         "doubtful": [{"text": word.text, "box": word.box} for word in line.words if is_doubtful(word)],
     }
+
+
+def _word(word: Word) -> dict[str, Any]:
+    style = None if word.style is None else names_of(word.style)
+    return {"polygon": word.polygon, "text": word.text, "confidence": word.confidence, "style": style}
 
 
 def is_doubtful(word: Word) -> bool:

@@ -5,7 +5,7 @@ from fastapi.testclient import TestClient
 
 from offizin.formats.classes import class_named
 from offizin.formats.outputs import write_outputs
-from offizin.page import Box, Line, Page, Region, Word
+from offizin.page import Box, Line, Page, Region, TypeStyle, Word
 from offizin.review import adapt_loop, address
 from offizin.review.app import create_app
 from offizin.review.folder import Folder
@@ -14,6 +14,7 @@ from offizin.scans.images import save_image
 
 TOKEN = "a-token-for-the-tests"
 TEXTS = [["Erstes Kapitel"], ["Es war einmal", "ein <b>Hofrath</b>"], ["in der Stadt", "Wien"]]
+STYLES = {"einmal": TypeStyle.ITALIC, "Stadt": TypeStyle.BOLD}
 
 
 def write_read_page(folder, stem, confidence):
@@ -28,6 +29,8 @@ def write_read_page(folder, stem, confidence):
                 )
                 for i, word in enumerate(text.split())
             ]
+            for word in words:
+                word.style = STYLES.get(word.text, TypeStyle(0))
             lines.append(Line(Box(50, top, 450, top + 40).polygon, text, words=words, confidence=confidence))
             top += 50
         label = class_named("paragraph" if number else "heading")

@@ -136,6 +136,20 @@ def test_text_is_corrected_by_keyboard_and_saves_itself(new_tab, folder):
     assert [len(line.words) for line in saved(tab, folder).lines()] == [2, 3, 2, 3, 1]
 
 
+def test_styles_are_set_by_keyboard_and_outlast_cutting_and_joining(new_tab, folder):
+    def stressed():
+        return [(word.text, word.style.name) for word in saved(tab, folder).words() if word.style]
+
+    tab = new_tab()
+    press(tab, "Control+u ArrowDown End ArrowLeft ArrowLeft ArrowLeft Shift+Enter")
+    expected = [("Erstes", "SPACED"), ("ein", "ITALIC"), ("mal", "ITALIC"), ("Stadt", "BOLD")]
+    assert stressed() == expected
+    press(tab, "ArrowUp Control+j")
+    assert stressed() == expected
+    press(tab, "End Control+i")
+    assert stressed() == [*expected[:2], expected[3]]
+
+
 def test_layout_is_mended_and_all_of_it_undone(new_tab, folder):
     tab, before = new_tab(), read_page(folder / "poor.xml")
     drag(tab, (200, 210), (200, 210))

@@ -53,7 +53,23 @@ def test_saving_marks_what_was_checked_and_keeps_the_previous_version(folder, co
     assert "Es iſt <einmal> & \ufffd\n" in (folder / "poor.txt").read_text("utf-8")
     assert checked_parts(folder / "poor.xml").line_ids == {page["regions"][1]["lines"][0]["id"]}
     assert [path.read_bytes() for path in (folder / ".history").glob("*.xml")] == [before]
-    assert [len(line.words) for line in read_page(folder / "poor.xml").lines()] == [2, 0, 2, 3, 1]
+    assert [len(line.words) for line in read_page(folder / "poor.xml").lines()] == [2, 5, 2, 3, 1]
+
+
+def test_styles_outlast_a_correction_and_can_be_changed(folder, connect, validate):
+    client = connect(folder)
+    page = opened(client)
+    page["regions"][1]["lines"][0]["text"] = "Eswar ein mal"
+    words = page["regions"][2]["lines"][0]["words"]
+    words[0]["style"], words[1]["style"] = ["bold", "letter-spaced"], None
+    assert save(client, page).status_code == 200
+
+    validate(folder / "poor.xml")
+    lines = [region["lines"][0] for region in opened(client)["regions"][1:]]
+    assert [[word["style"] for word in line["words"]] for line in lines] == [
+        [[], ["italic"], ["italic"]],
+        [["bold", "letter-spaced"], None, ["bold"]],
+    ]
 
 
 def test_a_save_over_a_changed_file_is_refused_and_kept(folder, connect):

@@ -13,11 +13,13 @@ import { deleteRegion, mergeRegion, reorder, splitOrMerge, splitRegion } from ".
 import { redo, replace, save, undo } from "./saving.js";
 import { fit, zoom } from "./scan_view.js";
 import { makeCells } from "./table_edits.js";
+import { toggleStyle } from "./type_styles.js";
 import { showView, views } from "./views.js";
 
 const onRegion = (action) => () => (editor.region ? action() : hint("Select a region or a line first."));
 const onLine = (action) => () => (editor.line ? action() : hint("Select a line first."));
 const toText = () => focusLine(editor.lineId ?? editor.region?.lines[0] ?? editor.lines[0]?.id);
+const restyle = (name) => onLine(() => toggleStyle(name, fieldOf(editor.lineId)));
 const inView = (actions) => () => actions[views.shown]?.();
 
 function accept() {
@@ -46,6 +48,9 @@ export const COMMANDS = {
     ["ArrowDown", "The next line", () => stepLine(1)],
     ["ArrowUp", "The line before", () => stepLine(-1)],
     ["Shift+Enter", "Cut the line at the cursor", onLine(() => splitLine(fieldOf(editor.lineId).selectionStart)), "cut-line"],
+    ["Ctrl+b", "The word is bold (a solid line under its picture), or is not", restyle("bold")],
+    ["Ctrl+i", "Italic (dashes)", restyle("italic")],
+    ["Ctrl+u", "Letter-spaced (dots)", restyle("letter-spaced")],
   ],
   page: [
     ["F8", "The next doubt", () => nextDoubt(1), "next-doubt"],

@@ -95,23 +95,42 @@ export function reshapeLine(box, gesture) {
   if (!line.checked) resting = setTimeout(read, RESTING);
 }
 
+function cutsAtGap({ text, words }, place) {
+  const tokens = `${text.slice(0, place)} ${text.slice(place)}`.trim().split(/\s+/);
+  return words.length === tokens.length && words.every(({ polygon }) => polygon.length);
+}
+
+// By the share of letters before the place: in its word if the words fit the text, or else in the line.
+function guessedX(line, place) {
+  const before = line.text.slice(0, place).split(" ");
+  const word = wordsFit(line) && line.words[before.length - 1];
+  const [shape, letters] = word && word.polygon.length ? [word, before.at(-1).length] : [line, place];
+  const [left, , right] = boxOf(shape.polygon);
+  return left + ((right - left) * letters) / shape.text.length;
+}
+
+// As far as they lie between two x. The server fits them to the text.
+const wordsWithin = (words, [left, right]) => words
+  .filter(({ polygon }) => polygon.length && boxOf(polygon)[0] < right && boxOf(polygon)[2] > left)
+  .map((word) => ({ ...word, polygon: between(word.polygon, left, right) }));
+
 // The two parts of a line that is cut at a place in its text.
 export function cutLine(line, place) {
   const texts = [line.text.slice(0, place).trim(), line.text.slice(place).trim()];
   const [left, , right] = boxOf(line.polygon);
   const count = texts[0].split(/\s+/).length;
-  const isAtGap = line.words.length === count + texts[1].split(/\s+/).length && line.words.every(({ polygon }) => polygon.length);
-  const guess = Math.round(left + ((right - left) * place) / line.text.length);
+  const isAtGap = cutsAtGap(line, place);
+  const guess = guessedX(line, place);
   let [end, start] = isAtGap ? [boxOf(line.words[count - 1].polygon)[2] + 2, boxOf(line.words[count].polygon)[0] - 2] : [guess, guess];
   [end, start] = [end, start].map((x) => Math.min(Math.max(Math.round(x), left + 1), right - 1));
-  const words = isAtGap ? [line.words.slice(0, count), line.words.slice(count)] : [[], []];
+  const words = [line.words.slice(0, count), line.words.slice(count)];
   return [[left, end], [start, right]].map((span, side) => ({
     ...line,
     id: side ? newId("l") : line.id,
     polygon: between(line.polygon, ...span),
     baseline: between(line.baseline, ...span, false),
     text: texts[side],
-    words: words[side],
+    words: isAtGap ? words[side] : wordsWithin(line.words, span),
   }));
 }
 
@@ -126,7 +145,7 @@ export function splitLine(place) {
     update(state, region.id, { lines: region.lines.toSpliced(region.lines.indexOf(line.id) + 1, 0, parts[1].id) });
     return parts[1].id;
   });
-  if (!parts[0].words.length) hint("The place of the cut on the scan is a guess. Look at both pictures.");
+  if (!cutsAtGap(line, place)) hint("The place of the cut on the scan is a guess. Look at both pictures.");
 }
 
 // With the nearest line to its right, wherever that is in the order.

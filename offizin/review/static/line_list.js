@@ -5,6 +5,7 @@ import { doubtsOf, findLetters } from "./doubts.js";
 import { editor } from "./editor.js";
 import { boxOf } from "./geometry.js";
 import { scan } from "./scan.js";
+import { markStyles } from "./type_styles.js";
 
 const PICTURE_HEIGHT = 36;
 const list = byId("lines");
@@ -67,7 +68,7 @@ class Row {
     this.marks.replaceChildren(...marked(line.text, 0, line.text.length, doubts.map(({ start, end, letters }) =>
       [start, end, html("mark", {}, ...marked(line.text, start, end, letters.map((span) => [...span, html("b", {}, line.text.slice(...span))])))])));
     findLetters(line, () => this.draw());
-    const look = `${line.polygon} ${doubts.length} ${Boolean(scan.picture)}`;
+    const look = `${line.polygon} ${doubts.length} ${line.words.map(({ style }) => style).join(";")} ${Boolean(scan.picture)}`;
     if (look !== this.look) drawPicture(this.picture, line, doubts);
     this.look = look;
   }
@@ -91,6 +92,7 @@ function drawPicture(canvas, line, doubts) {
   for (const [left, , right] of doubts.map(({ polygon }) => boxOf(polygon))) {
     context.fillRect((left - box[0]) * scale, 0, (right - left) * scale, canvas.height);
   }
+  markStyles(context, line, (x) => (x - box[0]) * scale);
 }
 
 function update() {
