@@ -1,16 +1,17 @@
-"""Reading what a font's OpenType features put in the place of its glyphs."""
+"""Reading a font's OpenType features."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any
 
 from fontTools.ttLib import TTFont
 
-_SINGLE_LOOKUP, _LIGATURE_LOOKUP, _EXTENSION_LOOKUP = 1, 4, 7
+_SINGLE_LOOKUP, _LIGATURE_LOOKUP = 1, 4
+_EXTENSION_LOOKUP = {"GSUB": 7, "GPOS": 9}
 
 
 def substituted(font: TTFont, features: Sequence[str], glyph_names: dict[str, str]) -> dict[str, str]:
     """The glyph that each character has with the features on."""
-    for table in _tables(font, features, _SINGLE_LOOKUP):
+    for table in lookup_tables(font, "GSUB", features, _SINGLE_LOOKUP):
         glyph_names = {text: table.mapping.get(name, name) for text, name in glyph_names.items()}
     return glyph_names
 
@@ -19,21 +20,21 @@ def feature_ligatures(font: TTFont, features: Sequence[str]) -> dict[tuple[str, 
     """The ligatures that the features form, by the names of their parts."""
     return {
         (first, *ligature.Component): ligature.LigGlyph
-        for table in _tables(font, features, _LIGATURE_LOOKUP)
+        for table in lookup_tables(font, "GSUB", features, _LIGATURE_LOOKUP)
         for first, ligatures in table.ligatures.items()
         for ligature in ligatures
     }
 
 
-def _tables(font: TTFont, features: Sequence[str], kind: int) -> Iterator[Any]:
-    if not features or "GSUB" not in font or not font["GSUB"].table.FeatureList:
+def lookup_tables(font: TTFont, tag: str, features: Sequence[str], kind: int) -> Iterator[Any]:
+    if not features or tag not in font or not font[tag].table.FeatureList:
         return
-    gsub = font["GSUB"].table
-    chosen = [record.Feature for record in gsub.FeatureList.FeatureRecord if record.FeatureTag in features]
+    layout = font[tag].table
+    chosen = [record.Feature for record in layout.FeatureList.FeatureRecord if record.FeatureTag in features]
     for index in sorted({index for feature in chosen for index in feature.LookupListIndex}):
-        lookup = gsub.LookupList.Lookup[index]
+        lookup = layout.LookupList.Lookup[index]
         for table in lookup.SubTable:
             if lookup.LookupType == kind:
                 yield table
-            elif lookup.LookupType == _EXTENSION_LOOKUP and table.ExtensionLookupType == kind:
+            elif lookup.LookupType == _EXTENSION_LOOKUP[tag] and table.ExtensionLookupType == kind:
                 yield table.ExtSubTable

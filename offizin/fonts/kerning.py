@@ -6,7 +6,9 @@ from typing import Any
 
 from fontTools.ttLib import TTFont
 
-_PAIR_LOOKUP, _EXTENSION_LOOKUP = 2, 9
+from offizin.fonts.features import lookup_tables
+
+_PAIR_LOOKUP = 2
 # Metal type was hardly kerned, so the pairs of the common characters are enough.
 _BEYOND_ASCII = "äöüÄÖÜßſ"
 
@@ -22,24 +24,10 @@ def read_kerning(font: TTFont, glyph_names: Mapping[str, str]) -> dict[tuple[str
 
 
 def _pairs(font: TTFont, wanted: Mapping[str, str]) -> Iterator[tuple[str, str, int]]:
-    for table in _pair_tables(font) if wanted else ():
+    for table in lookup_tables(font, "GPOS", ["kern"], _PAIR_LOOKUP) if wanted else ():
         yield from (_listed_pairs if table.Format == 1 else _class_pairs)(table, wanted)
     for table in font["kern"].kernTables if "kern" in font else ():
         yield from ((*pair, value) for pair, value in getattr(table, "kernTable", {}).items())
-
-
-def _pair_tables(font: TTFont) -> Iterator[Any]:
-    if "GPOS" not in font or not font["GPOS"].table.FeatureList:
-        return
-    gpos = font["GPOS"].table
-    features = [record.Feature for record in gpos.FeatureList.FeatureRecord if record.FeatureTag == "kern"]
-    for index in sorted({index for feature in features for index in feature.LookupListIndex}):
-        lookup = gpos.LookupList.Lookup[index]
-        for table in lookup.SubTable:
-            if lookup.LookupType == _PAIR_LOOKUP:
-                yield table
-            elif lookup.LookupType == _EXTENSION_LOOKUP and table.ExtensionLookupType == _PAIR_LOOKUP:
-                yield table.ExtSubTable
 
 
 def _listed_pairs(table: Any, wanted: Mapping[str, str]) -> Iterator[tuple[str, str, int]]:
