@@ -52,13 +52,13 @@ class Finder:
         return self._sighting(view, with_display_type(traces, view.image, self.draw_maps), boxes, maps)
 
     def draw_maps(self, view: Image) -> Floats:
-        return _drawn(self.look_at(view)[1])
+        return _within(view, _drawn(self.network.draw(view, self.precision)))
 
     def look_at(self, view: Image) -> tuple[list[FoundBox], Floats | None]:
         """The boxes of a page's view, in its coordinates, and the maps of a network that finds lines."""
         boxes, scores, shares, outlines, drawn = self.network.run(view, self.precision)
         height, width = view.shape
-        maps = None if drawn is None else drawn[:, : -(-height // CELL), : -(-width // CELL)]
+        maps = None if drawn is None else _within(view, drawn)
         shapes = [np.array(Box(*box).polygon) for box in boxes] if outlines is None else outlines
         classes, found = self.description.classes, []
         chosen = _choose_classes(shares, scores, self.description)
@@ -101,6 +101,10 @@ def _drawn(maps: Floats | None) -> Floats:
     if maps is None:
         raise ValueError("This detector finds no lines.")
     return maps
+
+
+def _within(view: Image, maps: Floats) -> Floats:
+    return maps[:, : -(-view.shape[0] // CELL), : -(-view.shape[1] // CELL)]
 
 
 def _zoom_for_small_type(traces: Sequence[Trace], view: Image, scale: Scale) -> float:

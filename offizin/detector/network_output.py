@@ -24,3 +24,6 @@ class Runnable(Protocol):
     def device(self) -> str: ...
 
     def run(self, view: Image, precision: str = "auto") -> Output: ...
+
+    def draw(self, view: Image, precision: str = "auto") -> Floats | None:
+        """The maps alone."""

@@ -14,6 +14,7 @@ from offizin.detector.design import (
     MOST_DETECTIONS,
     SAME_PROPOSAL_IOU,
     SAME_REGION_IOU,
+    STRIDE,
     network_input,
 )
 from offizin.detector.network_output import Output
@@ -44,22 +45,26 @@ class CpuNetwork:
         return description.preset == "compact" and bool(description.settings.strides)
 
     def run(self, view: Image, precision: str = "auto") -> Output:
-        """`auto` takes 8-bit integers for the convolutions."""
-        features = self._in_integers if precision == "auto" else self._in_floats
-        image = network_input([view])[0, 0]
-        sharp = features.sharp(image)
-        levels = features.pyramid(sharp)
-        maps = features.maps(sharp, levels[0]) if self._description.finds_lines else None
-        boxes, scores, classes = self._find_boxes(features, levels, (image.shape[1], image.shape[0]))
+        features, levels, maps = self._look(view, precision)
+        boxes, scores, classes = self._find_boxes(features, levels)
         outlines = None
         if self._description.arch == "mask-rcnn":
             outlines = outlines_in_boxes(draw_masks(self._layers / "mask_head", levels[0], boxes), boxes)
         return Output(boxes, scores, classes, outlines, maps)
 
-    def _find_boxes(
-        self, features: Features, levels: list[Floats], size: tuple[int, int]
-    ) -> tuple[Floats, Floats, Floats]:
+    def draw(self, view: Image, precision: str = "auto") -> Floats | None:
+        return self._look(view, precision)[2]
+
+    def _look(self, view: Image, precision: str) -> tuple[Features, list[Floats], Floats | None]:
+        """`auto` takes 8-bit integers for the convolutions."""
+        features = self._in_integers if precision == "auto" else self._in_floats
+        sharp = features.sharp(network_input([view])[0, 0])
+        levels = features.pyramid(sharp)
+        return features, levels, features.maps(sharp, levels[0]) if self._description.finds_lines else None
+
+    def _find_boxes(self, features: Features, levels: list[Floats]) -> tuple[Floats, Floats, Floats]:
         box_head, fine = self._layers / "box_head", levels[0]
+        size = fine.shape[1] * STRIDE, fine.shape[0] * STRIDE
         hidden = [features.for_proposals(level) for level in levels]
         boxes, objectness = propose(self._layers / "rpn.head", hidden, self._description.anchors, size)
         first, boxes, _ = judge_boxes(box_head, fine, boxes)

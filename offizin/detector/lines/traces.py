@@ -8,10 +8,11 @@ from functools import cached_property
 import cv2
 import numpy as np
 
+from offizin.detector.lines.quantiles import median, quantile
 from offizin.detector.lines.shapes import Spine
 from offizin.detector.maps import CELL, END_INSET, Map, heights_at, sigmoid
 from offizin.detector.segments import components
-from offizin.detector.view import Floats, as_polygon
+from offizin.detector.view import Floats
 from offizin.page import Box, Image, Line
 from offizin.page.findings import FoundLine, Space
 
@@ -23,7 +24,7 @@ _INK_REACH = (11, 15)
 _HEIGHTS_PER_BEND = 8
 _MOST_BENDS = 5
 _LEAST_RULE_CELLS = 21
-_PROBES, _NARROWEST_SPACE = 8, 0.16
+_PROBES, _NARROWEST_SPACE = np.linspace(0, 1, 8)[:, None], 0.16
 _END_MARGIN, _TOP_MARGIN, _BOTTOM_MARGIN = 0.1, 0.12, 0.04
 """Shares of a line's height that its outline adds to the ink. Accents on capitals stand above the rest."""
 
@@ -37,9 +38,9 @@ class Trace:
 
     @cached_property
     def size(self) -> float:
-        return max(float(np.median(self.cells[:, 3] - self.cells[:, 1])), CELL)
+        return max(median(self.cells[:, 3] - self.cells[:, 1]), CELL)
 
-    @property
+    @cached_property
     def certainty(self) -> float:
         return float(self.cells[:, 4].mean())
 
@@ -52,34 +53,35 @@ class Trace:
     @cached_property
     def spine(self) -> Spine:
         """With a margin of paper."""
-        spine = self.ink_spine.copy()
-        spine[[0, -1], 0] += np.array([-1, 1]) * _END_MARGIN * self.size
-        spine[:, [1, 3]] += np.array([-_TOP_MARGIN, _BOTTOM_MARGIN]) * self.size
+        spine = self.ink_spine + np.array([0, -_TOP_MARGIN, 0, _BOTTOM_MARGIN], np.float32) * self.size
+        spine[0, 0] -= _END_MARGIN * self.size
+        spine[-1, 0] += _END_MARGIN * self.size
         return spine
 
     @cached_property
     def ink_spine(self) -> Spine:
         xs, top, base, bottom, certainty, _ = self.cells.T
         bends = int(len(xs) * CELL / self.size / _HEIGHTS_PER_BEND)
-        reach = CELL / 2 + END_INSET
-        places = np.linspace(xs[0] - reach, xs[-1] + reach, min(bends, _MOST_BENDS) + 2)
-        middle, half = (xs[0] + xs[-1]) / 2, np.ptp(xs) / 2 + 1
+        middle, half = float(xs[0] + xs[-1]) / 2, float(xs[-1] - xs[0]) / 2
+        count, reach = min(bends, _MOST_BENDS) + 1, half + CELL / 2 + END_INSET
+        offsets = np.arange(-count, count + 1, 2) * (reach / count)
         degree = min(bends + 1, 3) if bends else int(len(xs) * CELL > 4 * self.size)
-        course = np.polyfit((xs - middle) / half, base, degree, w=certainty)
-        feet = np.polyval(course, (places - middle) / half)
-        up, down = np.percentile([base - top, bottom - base], 70, axis=1)
-        return np.column_stack([places, feet - max(up, 1), feet, feet + max(down, 0)]).astype(np.float32)
+        powers = np.vander((xs - middle) / (half + 1), degree + 1) * certainty[:, None]
+        course = np.linalg.lstsq(powers, base * certainty, rcond=None)[0]
+        feet = np.vander(offsets / (half + 1), degree + 1) @ course
+        up, down = max(quantile(base - top, 0.7), 1), max(quantile(bottom - base, 0.7), 0)
+        return np.array([middle + offsets, feet - up, feet, feet + down], np.float32).T
 
     @cached_property
     def box(self) -> Box:
-        spine = self.spine
-        return Box(*map(float, (spine[0, 0], spine[:, 1].min(), spine[-1, 0], spine[:, 3].max())))
+        xs, tops, _, bottoms = self.spine.T.tolist()
+        return Box(xs[0], min(tops), xs[-1], max(bottoms))
 
     @cached_property
     def end_heights(self) -> tuple[float, float]:
         """Of the baseline, at the left and at the right."""
         baseline = self.cells[:, 2]
-        return float(np.median(baseline[:_END_CELLS])), float(np.median(baseline[-_END_CELLS:]))
+        return median(baseline[:_END_CELLS]), median(baseline[-_END_CELLS:])
 
     def leads_to(self, after: "Trace") -> bool:
         """Whether that one goes on in the same row, in type of a similar size."""
@@ -95,6 +97,8 @@ class Trace:
 
     def between(self, left: float, right: float) -> "Trace":
         xs = self.cells[:, 0]
+        if left + END_INSET <= xs[0] and xs[-1] <= right - END_INSET:
+            return self
         beyond = np.maximum(left + END_INSET - xs, xs - right + END_INSET)
         return Trace(self.cells[beyond <= max(beyond.min(), 0)])
 
@@ -102,19 +106,23 @@ class Trace:
         """Where no ink stands between the small letters' top and the baseline."""
         cells, size = self.cells, self.size
         xs = np.arange(max(int(cells[0, 0]), 0), min(int(cells[-1, 0]) + 1, view.shape[1]))
+        if not len(xs):
+            return []
         top, base = (np.interp(xs, cells[:, 0], cells[:, part]) for part in (1, 2))
-        rows = np.linspace(top + 0.2 * size, base, _PROBES).astype(int).clip(0, len(view) - 1)
+        top += 0.2 * size
+        rows = (top + _PROBES * (base - top)).astype(int).clip(0, len(view) - 1)
         darkest = view[rows, xs].min(axis=0)
-        is_paper = darkest > (np.percentile(darkest, 20) + 2 * 255) / 3 if len(xs) else darkest
-        certainty = np.zeros(view.shape[1] // CELL + 1)
-        certainty[(cells[:, 0] // CELL).astype(int).clip(0, len(certainty) - 1)] = cells[:, 4]
-        runs = np.flatnonzero(np.diff(is_paper, prepend=False, append=False)).reshape(-1, 2)
+        is_paper = np.zeros(len(xs) + 2, bool)
+        is_paper[1:-1] = darkest > (quantile(darkest, 0.2) + 2 * 255) / 3
+        starts, ends = (is_paper[1:] != is_paper[:-1]).nonzero()[0].reshape(-1, 2).T
+        is_wide = ends - starts >= max(2, _NARROWEST_SPACE * size)
+        kept = is_wide & (starts > size / 3) & (ends < len(xs) - size / 3)
+        by_cell = np.zeros(view.shape[1] // CELL + 1)
+        by_cell[(cells[:, 0] // CELL).astype(int).clip(0, len(by_cell) - 1)] = cells[:, 4]
+        certainties, left = by_cell[xs // CELL].tolist(), float(xs[0])
         return [
-            Space(float(xs[start]), float(xs[end]), float(certainty[xs[start:end] // CELL].min()))
-            for start, end in runs.tolist()
-            if start > size / 3
-            and end < len(xs) - size / 3
-            and end - start >= max(2, _NARROWEST_SPACE * size)
+            Space(left + start, left + end, min(certainties[start:end]))
+            for start, end in zip(starts[kept].tolist(), ends[kept].tolist(), strict=True)
         ]
 
     def found(self, view: Image) -> FoundLine:
@@ -128,8 +136,9 @@ class Trace:
             if height > self.size / 2:
                 spine[:, 0] = spine[:, 0].clip(columns.start + left - 0.5, columns.start + left + width + 0.5)
                 spine[:, 1:] = spine[:, 1:].clip(rows.start + top - 0.5, rows.start + top + height + 0.5)
-        outline = np.vstack([spine[:, [0, 1]], spine[::-1, [0, 3]]])
-        return Line(as_polygon(outline), baseline=as_polygon(spine[:, [0, 2]]))
+        xs, *heights = spine.T.tolist()
+        top_edge, baseline, bottom_edge = (tuple(zip(xs, ys, strict=True)) for ys in heights)
+        return Line(top_edge + bottom_edge[::-1], baseline=baseline)
 
 
 def _column_rules(maps: Floats) -> np.ndarray:

@@ -67,6 +67,9 @@ class Network(torch.nn.Module, ABC):
         boxes, scores, classes = (part.cpu().numpy() for part in findings)
         return Output(boxes, scores, classes, outlines, None if maps is None else maps.cpu().numpy())
 
+    def draw(self, view: Image, precision: str = "auto") -> Floats | None:
+        return self.run(view, precision).maps
+
     def find(self, image: Tensor) -> Findings:
         return self.see(image).findings
 
