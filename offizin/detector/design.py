@@ -31,13 +31,15 @@ ACROSS, ALONG = 12, 6
 REACH_SHARE, REACH_BASE, LEAST_REACH, MOST_REACH = 0.15, 6, 9.0, 42.0
 """How far an edge can move, from the size of its box."""
 
-_SIDE_MULTIPLE = 64
+SIDE_MULTIPLE, COMPACT_SIDE_MULTIPLE = 64, 32
+"""The input is padded to whole cells of the coarsest features."""
 _BLACK = -3.0
 
 
-def network_input(images: Sequence[Image]) -> Floats:
+def network_input(images: Sequence[Image], multiple: int = SIDE_MULTIPLE) -> Floats:
     """Paper is zero, like the padding of convolutions, and ink as dark as black is in ImageNet."""
-    height, width = -(-np.max([image.shape for image in images], axis=0) // _SIDE_MULTIPLE) * _SIDE_MULTIPLE
+    height, width = -(-np.max([image.shape for image in images], axis=0) // multiple) * multiple
+    height, width = max(height, SIDE_MULTIPLE), max(width, SIDE_MULTIPLE)  # a norm needs several cells
     batch = np.zeros((len(images), 1, height, width), np.float32)
     for plane, image in zip(batch[:, 0], images, strict=True):
         plane[: image.shape[0], : image.shape[1]] = (255 - image) * np.float32(_BLACK / 255)

@@ -23,6 +23,10 @@ class Layers:
     def __contains__(self, name: str) -> bool:
         return self.prefix + name in self._arrays
 
+    def weight_and_bias(self) -> tuple[NDArray, NDArray]:
+        weight = self["weight"]
+        return weight, self["bias"] if "bias" in self else np.zeros(len(weight), np.float32)
+
     def linear(self, values: NDArray) -> NDArray:
         """Also a convolution, of patches that are flat."""
         weight = self["weight"].reshape(len(self["weight"]), -1)

@@ -21,7 +21,9 @@ _PLACES_AT_ONCE = 1024
 class Convolution:
     """PyTorch's `Conv2d`, padded so that only the stride changes the size."""
 
-    def __init__(self, weight: Floats, bias: Floats, stride: int, dilation: int, in_integers: bool) -> None:
+    def __init__(
+        self, weight: Floats, bias: Floats, stride: int = 1, dilation: int = 1, in_integers: bool = False
+    ) -> None:
         self._size, self._stride, self._dilation = weight.shape[2], stride, dilation
         self._weight, self._bias = weight.transpose(0, 2, 3, 1).reshape(len(weight), -1), bias
         # Rounding the input of a 1 x 1 convolution takes as long as it saves.
@@ -30,11 +32,9 @@ class Convolution:
     def __call__(self, maps: Floats) -> Floats:
         if (product := self._product) is None:
             return self._slide(maps, 0, lambda patches: patches @ self._weight.T + self._bias)
-        rows = maps.reshape(len(maps), -1)
-        levels = Levels.between(float(rows.min()), float(rows.max()))
-        rounded = cv2.addWeighted(rows, 1 / float(levels.step), rows, 0, int(levels.zero), dtype=cv2.CV_8U)
+        levels = Levels.between(float(maps.min()), float(maps.max()))
         step, zero = map(np.asarray, levels)
-        return self._slide(rounded.reshape(maps.shape), int(zero), lambda part: product(part, step, zero)[0])
+        return self._slide(rounded(maps, levels), int(zero), lambda part: product(part, step, zero)[0])
 
     def _slide(self, maps: NDArray, padding: int, multiply: Callable[[NDArray], Floats]) -> Floats:
         reach, (height, width, channels) = self._size // 2 * self._dilation, maps.shape
@@ -50,3 +50,10 @@ class Convolution:
             band = patches[top : top + rows].reshape(-1, self._weight.shape[1])
             result[top : top + rows] = multiply(band).reshape(-1, *result.shape[1:])
         return result
+
+
+def rounded(maps: Floats, levels: Levels) -> NDArray[np.uint8]:
+    """OpenCV scales, rounds and clips in one pass."""
+    rows = maps.reshape(len(maps), -1)
+    rows = cv2.addWeighted(rows, 1 / float(levels.step), rows, 0, int(levels.zero), dtype=cv2.CV_8U)
+    return rows.reshape(maps.shape)

@@ -1,30 +1,25 @@
 """The convolutional part: `networks/backbone.py`, `map_head.py`, and the first layer of the proposals."""
 
 from collections.abc import Mapping
+from functools import cached_property
 
 import numpy as np
 
 from offizin.detector.cpu.convolution import Convolution
+from offizin.detector.cpu.early_layers import EarlyLayers
 from offizin.detector.design import PAGE_NORM_EPSILON, TAIL_DILATIONS, TAIL_GROUPS
 from offizin.detector.view import Floats
 from offizin.runtime.layers import NORM_EPSILON, Layers, relu
-from offizin.runtime.onnx_graph import Graph, Session
-
-_STEM_REACH, _STEM_ROWS = 3, 32
 
 
 class Features:
     def __init__(self, weights: Mapping[str, Floats], in_integers: bool) -> None:
         self._layers, self._in_integers = Layers(weights), in_integers
-        self._stem = _stem_session(self._layers / "backbone.stem")
         self._convolutions: dict[str, Convolution] = {}
 
-    def sharp(self, image: Floats) -> Floats:
-        """At a quarter of the image's size."""
-        padded = np.pad(image, _STEM_REACH)[None, None]
-        tops = range(0, len(image), _STEM_ROWS)
-        bands = [self._stem(padded[:, :, top : top + _STEM_ROWS + 2 * _STEM_REACH])[0][0] for top in tops]
-        return self._block(self._layers / "backbone.layer1.0", np.concatenate(bands))
+    @cached_property
+    def sharp(self) -> EarlyLayers:
+        return EarlyLayers(self._layers / "backbone", self._in_integers)
 
     def pyramid(self, sharp: Floats) -> list[Floats]:
         """At an eighth, a sixteenth and a thirty-second."""
@@ -60,13 +55,11 @@ class Features:
             np.add(drawn, bias[:, row, column, None, None], out=maps[:, row::2, column::2])
         return maps
 
-    def convolve(
-        self, layer: Layers, maps: Floats, stride: int = 1, dilation: int = 1, norm: Layers | None = None
-    ) -> Floats:
-        """A `norm` has fixed statistics."""
+    def convolve(self, layer: Layers, maps: Floats, stride: int = 1, dilation: int = 1) -> Floats:
         if layer.prefix not in self._convolutions:
-            weight, bias = _folded(layer, norm)
-            self._convolutions[layer.prefix] = Convolution(weight, bias, stride, dilation, self._in_integers)
+            self._convolutions[layer.prefix] = Convolution(
+                *layer.weight_and_bias(), stride, dilation, self._in_integers
+            )
         return self._convolutions[layer.prefix](maps)
 
     def _block(self, block: Layers, maps: Floats) -> Floats:
@@ -76,8 +69,6 @@ class Features:
         return relu(change)
 
     def _normed(self, layer: Layers, maps: Floats, stride: int = 1) -> Floats:
-        if "norm.running_mean" in layer:
-            return self.convolve(layer / "conv", maps, stride, norm=layer / "norm")
         return _normalise(layer / "norm", self.convolve(layer / "conv", maps, stride), PAGE_NORM_EPSILON)
 
     def _tail_layer(self, layer: Layers, maps: Floats, stride: int = 1, dilation: int = 1) -> Floats:
@@ -86,24 +77,6 @@ class Features:
 
     def _pyramid_layer(self, layer: Layers, maps: Floats) -> Floats:
         return _normalise(layer / 1, self.convolve(layer / 0, maps), PAGE_NORM_EPSILON)
-
-
-def _stem_session(stem: Layers) -> Session:
-    """With one channel going in, ONNX Runtime's own convolution is faster than gathering patches."""
-    graph = Graph()
-    filters = _folded(stem / "conv", stem / "norm")
-    maps = graph.add("Conv", graph.input([1, 1, None, None]), *filters, strides=[2, 2])
-    maps = graph.add("MaxPool", graph.add("Relu", maps), kernel_shape=[2, 2], strides=[2, 2])
-    return graph.session(graph.add("Transpose", maps, perm=[0, 2, 3, 1]))
-
-
-def _folded(layer: Layers, norm: Layers | None) -> tuple[Floats, Floats]:
-    """A convolution's weight and bias, which do the work of its norm too."""
-    weight = layer["weight"]
-    if norm is None:
-        return weight, layer["bias"] if "bias" in layer else np.zeros(len(weight), np.float32)
-    scale = norm["weight"] / np.sqrt(norm["running_var"] + NORM_EPSILON)
-    return weight * scale[:, None, None, None], norm["bias"] - norm["running_mean"] * scale
 
 
 def _normalise(norm: Layers, maps: Floats, epsilon: float, groups: int | None = None) -> Floats:

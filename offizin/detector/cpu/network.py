@@ -10,6 +10,7 @@ from offizin.detector.cpu.heads import draw_masks, judge_boxes, place_edges
 from offizin.detector.cpu.proposals import clipped, propose, winners
 from offizin.detector.description import Description
 from offizin.detector.design import (
+    COMPACT_SIDE_MULTIPLE,
     LEAST_SCORE,
     MOST_DETECTIONS,
     SAME_PROPOSAL_IOU,
@@ -58,7 +59,7 @@ class CpuNetwork:
     def _look(self, view: Image, precision: str) -> tuple[Features, list[Floats], Floats | None]:
         """`auto` takes 8-bit integers for the convolutions."""
         features = self._in_integers if precision == "auto" else self._in_floats
-        sharp = features.sharp(network_input([view])[0, 0])
+        sharp = features.sharp(network_input([view], COMPACT_SIDE_MULTIPLE)[0, 0])
         levels = features.pyramid(sharp)
         return features, levels, features.maps(sharp, levels[0]) if self._description.finds_lines else None
 

@@ -9,6 +9,7 @@ from torchvision.ops import batched_nms, box_iou, clip_boxes_to_image, nms
 
 from offizin.detector.description import Description
 from offizin.detector.design import (
+    COMPACT_SIDE_MULTIPLE,
     DELTA_UNIT,
     LEAST_SCORE,
     MASK_GRID,
@@ -32,6 +33,7 @@ _WORTHLESS_IOU, _PERFECT_IOU = 0.45, 0.85
 
 class CompactRcnn(Network):
     is_container: Tensor
+    side_multiple = COMPACT_SIDE_MULTIPLE
 
     def __init__(self, description: Description) -> None:
         super().__init__()

@@ -8,7 +8,7 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from offizin.detector.design import network_input
+from offizin.detector.design import SIDE_MULTIPLE, network_input
 from offizin.detector.network_output import Output
 from offizin.detector.view import Floats
 from offizin.page import Box, Image
@@ -50,6 +50,8 @@ class Sighting(NamedTuple):
 
 
 class Network(torch.nn.Module, ABC):
+    side_multiple = SIDE_MULTIPLE
+
     @abstractmethod
     def loss(self, images: Tensor, targets: list[Target]) -> Tensor: ...
 
@@ -63,7 +65,7 @@ class Network(torch.nn.Module, ABC):
 
     def run(self, view: Image, precision: str = "auto") -> Output:
         with torch.no_grad(), autocast(torch.device(self.device), precision):
-            findings, outlines, maps = self.see(as_batch([view]).to(self.device))
+            findings, outlines, maps = self.see(as_batch([view], self.side_multiple).to(self.device))
         boxes, scores, classes = (part.cpu().numpy() for part in findings)
         return Output(boxes, scores, classes, outlines, None if maps is None else maps.cpu().numpy())
 
@@ -93,5 +95,5 @@ class Network(torch.nn.Module, ABC):
         """The weights that grow with the classes: the first class's row, and the rows for each class."""
 
 
-def as_batch(images: Sequence[Image]) -> Tensor:
-    return torch.from_numpy(network_input(images))
+def as_batch(images: Sequence[Image], multiple: int = SIDE_MULTIPLE) -> Tensor:
+    return torch.from_numpy(network_input(images, multiple))
