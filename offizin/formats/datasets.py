@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from offizin.errors import InputError
+from offizin.formats import line_styles
 from offizin.formats.annotations import KNOWN_FORMATS, LabelFormat
 from offizin.formats.coordinates import has_stray_baseline, line_outline
 from offizin.formats.discovery import find_pages
@@ -57,7 +58,7 @@ def open_lines(path: Path | str) -> list[LabelledLine]:
     files, images = list_data_set(path)
     pages = find_pages([file for file in files if not is_transcription(file.path)], images)
     page_images = {page.image_file for page in pages if page.image_file}
-    lines = _line_pairs(path, [file for file in files if is_transcription(file.path)], images, page_images)
+    lines = _line_pairs(path, files, images, page_images)
     if pages and (page_images or not lines):
         lines += [line for page in _with_images(path, pages) for line in _readable_lines(page)]
     if not lines:
@@ -168,11 +169,12 @@ def _readable_lines(item: LabelledPage) -> list[LabelledLine]:
 
 
 def _line_pairs(
-    path: Path, transcriptions: list[StoredFile], images: ImageIndex, page_images: set[StoredFile]
+    path: Path, files: list[StoredFile], images: ImageIndex, page_images: set[StoredFile]
 ) -> list[LabelledLine]:
     lines, notes = [], Notes()
     skipped: dict[str, list[str]] = {}
-    for file in transcriptions:
+    styles = {file.path.with_suffix(""): file for file in files if file.path.suffix == line_styles.SUFFIX}
+    for file in (file for file in files if is_transcription(file.path)):
         image = images.beside(file.path)
         if image in page_images:
             continue
@@ -182,7 +184,8 @@ def _line_pairs(
             logger.warning("skipped %s", error)
             continue
         if image and text and "\n" not in text:
-            lines.append(LabelledLine(bare_stem(file.path), file.path, text, image))
+            style_file = styles.get(image.path.with_suffix(""))
+            lines.append(LabelledLine(bare_stem(file.path), file.path, text, image, style_file=style_file))
         else:
             fault = "without an image" if image is None else "of several rows" if text else "that are empty"
             skipped.setdefault(fault, []).append(file.path.name)

@@ -7,10 +7,10 @@ from functools import lru_cache
 from pathlib import Path
 
 from offizin.errors import InputError
-from offizin.formats import coordinates
+from offizin.formats import coordinates, line_styles
 from offizin.formats.annotations import LabelFormat, read_annotations, read_transcription
 from offizin.formats.yolo import read_yolo
-from offizin.page import Image, Line, Page
+from offizin.page import Image, Line, Page, TypeStyle
 from offizin.scans import images
 from offizin.storage.notes import Notes
 from offizin.storage.stored_files import StoredFile
@@ -96,6 +96,13 @@ class LabelledLine:
     image_file: StoredFile
     line: Line | None = field(default=None, repr=False)
     """Where the line stands, if `image_file` is a whole page."""
+    style_file: StoredFile | None = field(default=None, repr=False)
+
+    def load_styles(self) -> tuple[TypeStyle, ...]:
+        """Those of the words that hold a letter or figure, or none where any is unknown."""
+        if self.style_file:
+            return line_styles.read_styles(self.style_file)
+        return line_styles.styles_of(self.line) if self.line else ()
 
     def load_image(self) -> Image:
         """Lines of one page load fastest one after another, because the last page stays in memory."""

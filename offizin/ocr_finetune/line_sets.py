@@ -16,10 +16,10 @@ from offizin.errors import InputError
 from offizin.formats.datasets import LabelledLine, open_lines
 from offizin.formats.pairing import bare_stem
 from offizin.ocr_finetune.transcriptions import text_fault
-from offizin.page import Image
+from offizin.page import Image, TypeStyle
 from offizin.recognizer.inference import Crop
 from offizin.recognizer.line_images import scale_to_height
-from offizin.recognizer.networks import Shape
+from offizin.recognizer.shapes import Shape
 
 log = logging.getLogger(__name__)
 
@@ -33,6 +33,8 @@ class Sample(NamedTuple):
     stem: str
     text: str
     crop: Crop
+    styles: tuple[TypeStyle, ...] = ()
+    """Of the words that hold a letter or figure; empty where they are not known."""
 
 
 @dataclass(frozen=True)
@@ -165,7 +167,8 @@ def _load_samples(path: Path, lines: list[LabelledLine], shape: Shape, seconds: 
         if fault := _image_fault(crop, line.text, shape):
             _report(line, fault)
         else:
-            samples.append(Sample(line.stem, line.text, _shrunk(crop, round(_STORED_HEIGHT * shape.height))))
+            shrunk = _shrunk(crop, round(_STORED_HEIGHT * shape.height))
+            samples.append(Sample(line.stem, line.text, shrunk, line.load_styles()))
     return samples
 
 

@@ -1,4 +1,4 @@
-"""Adam for biases, filters and the output layer; Muon (Jordan et al. 2024) for the LSTMs' matrices.
+"""Adam for biases, filters and the output layer; Muon (Jordan et al. 2024) for the inner matrices.
 
 PyTorch has both, but as two optimizers, and its Muon is very slow on processors without bf16.
 """
@@ -39,11 +39,12 @@ class MuonAdam(torch.optim.Adam):
         if not state:
             state.update(step=torch.zeros(()), momentum=torch.zeros_like(matrix))
         ahead = gradient.lerp(state["momentum"].lerp_(gradient, 1 - _MOMENTUM), _MOMENTUM)
+        ahead = ahead.flatten(1)
         tall = len(ahead) > ahead.shape[1]
         update = ((ahead.T if tall else ahead) / (ahead.norm() + 1e-12)).to(self._dtype)
         a, b, c = _QUINTIC
         for _ in range(_ITERATIONS):
             gram = update @ update.T
             update = torch.addmm(update, torch.addmm(gram, gram, gram, beta=b, alpha=c), update, beta=a)
-        update = (update.T if tall else update).float()
+        update = (update.T if tall else update).float().reshape(matrix.shape)
         return update * (_ADAM_STEP_SIZE * update.numel() ** 0.5 / (update.norm() + 1e-12))

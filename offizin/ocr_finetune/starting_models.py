@@ -9,27 +9,18 @@ from pydantic import ValidationError
 from offizin.errors import InputError
 from offizin.recognizer import storage
 from offizin.recognizer.line_model import LineModel
-from offizin.recognizer.networks import CnnLstmShape, TesseractShape, build_network
+from offizin.recognizer.networks import build_network
+from offizin.recognizer.shapes import CnnLstmShape, ConvolutionalShape, TesseractShape
 
 PRESETS = {"paper-small": "40,60:200", "paper": "80,100:200,200", "paper-large": "128,128:600,600"}
 """The three networks of Brandt Skelbye and Dannélls (2021), as FILTERS:STATES."""
+CONVOLUTIONAL = "convolutional"
 
 
 def new_models(shape: str, height: int | None, count: int, seed: int) -> list[LineModel]:
-    parts = re.fullmatch(r"(\d+(?:,\d+)*):(\d+(?:,\d+)*)(?::(\d*\.?\d+))?", PRESETS.get(shape, shape))
-    if not parts:
-        raise InputError(
-            f"There is no shape '{shape}'. Choose {', '.join(PRESETS)}, "
-            "or give FILTERS:STATES as in 40,60:200."
-        )
-    stated = {
-        "filters": parts[1].split(","),
-        "states": parts[2].split(","),
-        "dropout": parts[3],
-        "height": height,
-    }
+    kind, stated = (ConvolutionalShape, {}) if shape == CONVOLUTIONAL else (CnnLstmShape, _sizes(shape))
     try:
-        checked = CnnLstmShape.model_validate({key: value for key, value in stated.items() if value})
+        checked = kind.model_validate(stated | ({"height": height} if height else {}))
     except ValidationError as error:
         problem = error.errors()[0]
         raise InputError(
@@ -38,6 +29,17 @@ def new_models(shape: str, height: int | None, count: int, seed: int) -> list[Li
     with torch.random.fork_rng([]):
         torch.manual_seed(seed)
         return [LineModel(build_network(checked, 2), (" ",)) for _ in range(count)]
+
+
+def _sizes(shape: str) -> dict[str, object]:
+    parts = re.fullmatch(r"(\d+(?:,\d+)*):(\d+(?:,\d+)*)(?::(\d*\.?\d+))?", PRESETS.get(shape, shape))
+    if not parts:
+        raise InputError(
+            f"There is no shape '{shape}'. Choose {CONVOLUTIONAL}, {', '.join(PRESETS)}, "
+            "or give FILTERS:STATES as in 40,60:200."
+        )
+    stated = {"filters": parts[1].split(","), "states": parts[2].split(","), "dropout": parts[3]}
+    return {key: value for key, value in stated.items() if value}
 
 
 def trained_models(base: str | Path | None, height: int | None, count: int) -> list[LineModel]:

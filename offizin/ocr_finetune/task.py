@@ -1,5 +1,6 @@
 """Training one line model with CTC: its batches, loss, optimizer and validation."""
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -13,15 +14,18 @@ from offizin.evaluation.text import total_error_rates
 from offizin.ocr_finetune.augmentation import augment_line
 from offizin.ocr_finetune.line_sets import Sample, Split, frames_needed
 from offizin.ocr_finetune.optimizer import MuonAdam
+from offizin.ocr_finetune.type_styles import emissions, style_loss, symbol_styles
 from offizin.recognizer.decoding import text_of
 from offizin.recognizer.inference import LineReader, line_pixels
 from offizin.recognizer.line_images import Pixels, stack_lines
 from offizin.recognizer.line_model import LineModel
-from offizin.recognizer.networks import TesseractNetwork
+from offizin.recognizer.networks import ConvolutionalNetwork, TesseractNetwork
 from offizin.runtime.devices import uses_bf16
 from offizin.training.task import Task
 
-_BATCHES_SORTED_TOGETHER = 12
+_BATCHES_SORTED_TOGETHER = 24
+_MATRICES = re.compile(r"\.weight_|(projection|widening|narrowing|convolutions\.\d\.0)\.weight")
+_STYLE_WEIGHT = 0.15
 _SHARE_UNCHANGED = 0.15
 _USUAL_LINE_LENGTH = 40
 _OUTLIER_FACTOR, _LEAST_OUTLIER = 5, 30.0
@@ -32,6 +36,8 @@ class Batch(NamedTuple):
     widths: Tensor
     codes: Tensor
     code_counts: Tensor
+    styles: Tensor
+    """For each code, the value of its word's TypeStyle, or NO_STYLE."""
 
 
 class LineTask(Task):
@@ -62,23 +68,30 @@ class LineTask(Task):
             pool = [self._example(next(samples), rng) for _ in range(size * _BATCHES_SORTED_TOGETHER)]
             pool.sort(key=lambda example: example[0].shape[1])
             for start in rng.permutation(_BATCHES_SORTED_TOGETHER) * size:
-                lines, codes = zip(*pool[start : start + size], strict=True)
-                yield Batch(*stack_lines(lines), torch.cat(codes), torch.tensor(list(map(len, codes))))
+                lines, codes, styles = zip(*pool[start : start + size], strict=True)
+                counts = torch.tensor(list(map(len, codes)))
+                yield Batch(*stack_lines(lines), torch.cat(codes), counts, torch.cat(styles))
 
     def loss(self, batch: Batch) -> Tensor:
-        log_probabilities = self.network(batch.lines, batch.widths).log_softmax(2)
-        frames = batch.widths // self.model.network.shape.stride
+        network = self.model.network
+        features = network.encode(batch.lines, batch.widths)
+        log_probabilities = network.logits(features).log_softmax(2)
+        frames = batch.widths // network.shape.stride
         blank = len(self.model.symbols)
         losses = functional.ctc_loss(
             log_probabilities, batch.codes, frames, batch.code_counts, blank, "none", zero_infinity=True
         )
         # A line with another line's transcription would otherwise outweigh the rest of its batch.
         limit = (_OUTLIER_FACTOR * losses.detach().median()).clamp(min=_LEAST_OUTLIER)
-        return (losses * (limit / losses.detach().clamp(min=limit))).mean() / _USUAL_LINE_LENGTH
+        loss = (losses * (limit / losses.detach().clamp(min=limit))).sum()
+        if isinstance(network, ConvolutionalNetwork):
+            emitted = emissions(log_probabilities, frames)
+            loss += _STYLE_WEIGHT * style_loss(network.styles, features, emitted, batch.code_counts, batch.styles)
+        return loss / len(losses) / _USUAL_LINE_LENGTH
 
     def optimizer(self) -> torch.optim.Optimizer:
         named = {name: weights for name, weights in self.network.named_parameters() if weights.requires_grad}
-        matrices = [named.pop(name) for name in list(named) if ".weight_" in name]
+        matrices = [named.pop(name) for name in list(named) if _MATRICES.search(name)]
         output = [named.pop(name) for name in list(named) if name.startswith("output.")]
         # The weights of Tesseract's output layers are several times the size of all others.
         output_factor = 2.5 if isinstance(self.network, TesseractNetwork) else 1
@@ -102,14 +115,15 @@ class LineTask(Task):
     def _device(self) -> torch.device:
         return self.model.network.output.weight.device
 
-    def _example(self, sample: Sample, rng: np.random.Generator) -> tuple[Pixels, Tensor]:
+    def _example(self, sample: Sample, rng: np.random.Generator) -> tuple[Pixels, Tensor, Tensor]:
         shape, codes = self.model.network.shape, self.model.encode(sample.text)
         if self._augment and rng.random() > _SHARE_UNCHANGED:
             least_width = shape.stride * (frames_needed(codes) + 2)
             pixels = augment_line(*sample.crop, shape.height, least_width, rng)
         else:
             pixels = line_pixels(sample.crop, self.model)
-        return pixels, torch.tensor(codes)
+        styles = symbol_styles(self.model.split(sample.text), sample.styles)
+        return pixels, torch.tensor(codes), torch.tensor(styles)
 
 
 def read_samples(model: LineModel, samples: Sequence[Sample], device: torch.device) -> list[tuple[str, str]]:

@@ -17,7 +17,7 @@ from offizin.ocr_finetune.options import Backend, Engine, TrainingOptions
 from offizin.ocr_finetune.transcriptions import NORMALIZERS
 from offizin.recognizer import load_recognizer, storage
 from offizin.recognizer.line_model import LineModel
-from offizin.recognizer.networks import Shape, TesseractShape
+from offizin.recognizer.shapes import Shape, TesseractShape
 from offizin.recognizer.word_list import read_words
 from offizin.runtime.devices import choose_device, uses_bf16
 from offizin.runtime.model_folder import WEIGHTS_FILE

@@ -9,7 +9,9 @@ import regex
 from offizin.evaluation.policies import resolve_ligatures
 
 _INVISIBLE = regex.compile("[\ufeff\u200b-\u200d\u2060]")
-_CONTROL = regex.compile(r"(?!\u00ad)[\p{Cc}\p{Cf}\p{Cs}\p{Zl}\p{Zp}\ufffd]")
+_CONTROL = regex.compile(r"(?!\u00ad)[\p{Cc}\p{Cf}\p{Cs}\p{Zl}\p{Zp}]")
+# As a word of its own, U+FFFD is a word in another script. Within one, it tells of a wrong encoding.
+_LOST_LETTER = regex.compile(r"\p{L}\ufffd|\ufffd\p{L}")
 _SPACES = regex.compile(r"[\p{Zs}\t]+")
 _UNIFIED = [
     (regex.compile(pattern), replacement)
@@ -53,4 +55,6 @@ def text_fault(text: str) -> str | None:
         return "the transcription has more than one row"
     if control := _CONTROL.search(text):
         return f"the transcription holds the control character U+{ord(control[0]):04X}"
+    if _LOST_LETTER.search(text):
+        return "the transcription holds U+FFFD, the mark of a letter that was lost"
     return None

@@ -1,19 +1,17 @@
-"""The two line networks: Tesseract's, and a CNN with bidirectional LSTMs. Both are trained with CTC.
+"""The line networks: a convolutional one, Tesseract's, and a CNN with bidirectional LSTMs, all for CTC.
 
-Neither lets the padding of a batch reach a line, so a line reads the same in any company.
+None lets the padding of a batch reach a line, so a line reads the same in any company.
 """
 
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import Annotated, Literal
 
 import torch
-from pydantic import BaseModel, ConfigDict, Field
 from torch import Tensor, nn
 from torch.nn import functional
 
-Size = Annotated[int, Field(ge=1, le=2048)]
-Height = Annotated[int, Field(ge=16, le=128)]
+from offizin.page import TypeStyle
+from offizin.recognizer.shapes import AnyShape, CnnLstmShape, ConvolutionalShape, TesseractShape
 
 # Columns are independent; this many at a time stay in the processor's cache, which doubles the speed.
 _COLUMNS_AT_ONCE = 256
@@ -21,57 +19,77 @@ _COLUMNS_AT_ONCE = 256
 _FRAME_STEP = 16
 
 
-class TesseractShape(BaseModel):
-    """In Tesseract's notation, `[1,48,0,1 Ct3,3,16 Mp3,3 Lfys64 Lfx96 Lrx96 Lfx384 O1c1]`."""
-
-    model_config = ConfigDict(frozen=True, extra="forbid")
-
-    kind: Literal["tesseract"] = "tesseract"
-    height: Height = 48
-    filters: Size = 16
-    column_states: Size = 64
-    states: tuple[Size, Size, Size] = (96, 96, 384)
-
-    @property
-    def stride(self) -> int:
-        """Columns of the scaled line for each frame of output."""
-        return 3
-
-
-class CnnLstmShape(BaseModel):
-    """3 x 3 convolutions, each with ReLU and pooling, then bidirectional LSTMs."""
-
-    model_config = ConfigDict(frozen=True, extra="forbid")
-
-    kind: Literal["cnn-lstm"] = "cnn-lstm"
-    height: Height = 48
-    filters: Annotated[tuple[Size, ...], Field(min_length=1, max_length=4)] = (40, 60)
-    states: Annotated[tuple[Size, ...], Field(min_length=1, max_length=6)] = (200,)
-    dropout: Annotated[float, Field(ge=0, lt=1)] = 0.5
-
-    @property
-    def stride(self) -> int:
-        """Only the first two poolings narrow the line, since CTC needs a few frames a letter."""
-        return 2 ** min(len(self.filters), 2)
-
-
-Shape = Annotated[TesseractShape | CnnLstmShape, Field(discriminator="kind")]
-
-
 class LineNetwork(nn.Module):
     """Lines (batch x height x width, zero beyond their widths) to logits (frames x batch x outputs)."""
 
-    shape: TesseractShape | CnnLstmShape
+    shape: AnyShape
     output: nn.Linear
 
     def forward(self, lines: Tensor, widths: Tensor) -> Tensor:
-        features = self.encode(lines, widths)
+        return self.logits(self.encode(lines, widths))
+
+    def logits(self, features: Tensor) -> Tensor:
         # Logits reach the hundreds, where 16-bit floats could not tell the candidates apart.
         with torch.autocast(features.device.type, enabled=False):
             return self.output(features.float())
 
     def encode(self, lines: Tensor, widths: Tensor) -> Tensor:
         raise NotImplementedError
+
+
+class ConvolutionalNetwork(LineNetwork):
+    """Without recurrence, all its work is large products of matrices, which a processor does fastest."""
+
+    shape: ConvolutionalShape
+
+    def __init__(self, shape: ConvolutionalShape, outputs: int) -> None:
+        super().__init__()
+        self.shape = shape
+        first, second, third = shape.filters
+        self.stem = nn.Conv2d(4, first, 3, padding=1)
+        self.convolutions = nn.ModuleList(
+            nn.Sequential(nn.Conv2d(inputs, filters, 3, stride, 1, bias=False), nn.BatchNorm2d(filters))
+            for inputs, filters, stride in ((first, second, (2, 2)), (second, third, (2, 1)))
+        )
+        self.projection = nn.Linear(third * shape.height // 8, shape.features)
+        self.blocks = nn.ModuleList(_Block(shape.features, shape.reach) for _ in range(shape.blocks))
+        # The whole line tells the face, the language, and how heavy its plain type is.
+        self.context = nn.Linear(shape.features, shape.features)
+        self.norm = nn.LayerNorm(shape.features)
+        self.output = nn.Linear(shape.features, outputs)
+        self.styles = nn.Linear(shape.features, len(TypeStyle))
+        self.to(memory_format=torch.channels_last)  # type: ignore[call-overload]
+
+    def encode(self, lines: Tensor, widths: Tensor) -> Tensor:
+        stride = self.shape.stride
+        frames = _round_up(lines.shape[2] // stride, _FRAME_STEP // 4)
+        inside = torch.arange(frames, device=lines.device) < (widths // stride)[:, None]
+        ink = functional.pad((1 - lines) / 2, (0, stride * frames - lines.shape[2]))
+        # Folding each square of four pixels into channels makes the first filters three times as fast.
+        maps = _masked(functional.pixel_unshuffle(ink[:, None], 2), inside)
+        maps = self.stem(maps.contiguous(memory_format=torch.channels_last)).relu_()
+        for convolution in self.convolutions:
+            # A line ends in paper, so training can spare itself the masks.
+            maps = convolution(maps if self.training else _masked(maps, inside)).relu_()
+        features, mask = self.projection(maps.permute(0, 3, 2, 1).flatten(2)), inside[..., None]
+        for depth, block in enumerate(self.blocks):
+            if depth == len(self.blocks) // 2:
+                means = (features * mask).sum(1, keepdim=True) / mask.sum(1, keepdim=True).clamp(min=1)
+                features = features + self.context(means)
+            features = block(features, mask)
+        return self.norm(features).transpose(0, 1)
+
+
+class _Block(nn.Module):
+    def __init__(self, features: int, reach: int) -> None:
+        super().__init__()
+        self.mixing = nn.Conv2d(features, features, (2 * reach + 1, 1), padding=(reach, 0), groups=features)
+        self.norm = nn.LayerNorm(features)
+        self.widening, self.narrowing = nn.Linear(features, 2 * features), nn.Linear(2 * features, features)
+
+    def forward(self, frames: Tensor, mask: Tensor) -> Tensor:
+        mixed = self.mixing((frames * mask)[:, :, None].permute(0, 3, 1, 2)).permute(0, 2, 3, 1)[:, :, 0]
+        return frames + self.narrowing(self.widening(self.norm(frames + mixed)).relu_())
 
 
 class TesseractNetwork(LineNetwork):
@@ -151,7 +169,9 @@ class CnnLstmNetwork(LineNetwork):
         return maps[0].permute(2, 1, 0).flatten(1)[: width // self.shape.stride]
 
 
-def build_network(shape: TesseractShape | CnnLstmShape, outputs: int) -> LineNetwork:
+def build_network(shape: AnyShape, outputs: int) -> LineNetwork:
+    if isinstance(shape, ConvolutionalShape):
+        return ConvolutionalNetwork(shape, outputs)
     if isinstance(shape, TesseractShape):
         return TesseractNetwork(shape, outputs)
     return CnnLstmNetwork(shape, outputs)
@@ -159,6 +179,11 @@ def build_network(shape: TesseractShape | CnnLstmShape, outputs: int) -> LineNet
 
 def _round_up(count: int, step: int) -> int:
     return count + -count % step
+
+
+def _masked(maps: Tensor, inside: Tensor) -> Tensor:
+    """Zero beyond each line's end, as at the border of a line that is read alone."""
+    return maps * inside.repeat_interleave(maps.shape[3] // inside.shape[1], dim=1)[:, None, None]
 
 
 def _channels_last(image: Tensor) -> Tensor:

@@ -10,7 +10,8 @@ from pydantic import BaseModel, ValidationError
 from offizin import files
 from offizin.errors import InputError
 from offizin.recognizer.line_model import LineModel
-from offizin.recognizer.networks import Shape, build_network
+from offizin.recognizer.networks import build_network
+from offizin.recognizer.shapes import Shape
 from offizin.recognizer.tesseract_model import read_traineddata
 from offizin.runtime import model_folder
 from offizin.runtime.model_folder import DESCRIPTION_FILE, WEIGHTS_FILE
