@@ -72,6 +72,9 @@ def lines(
     ageing: Ageing = "mixed",
     face: Annotated[str | None, typer.Option(help="Use only this face (see `offizin fonts list`).")] = None,
     cluster: Cluster = None,
+    vary: Annotated[
+        bool, typer.Option("--vary", help="Respell and stress the corpus; mix in names, figures and typescript.")
+    ] = False,
 ) -> None:
     """Make line images with their text."""
     from offizin.generator.lines import generate_lines
@@ -86,6 +89,7 @@ def lines(
         ageing=ageing,
         face=face,
         cluster=cluster,
+        vary=vary,
     )
     finish(outcome, "line")
 

@@ -7,6 +7,7 @@ import typer
 from typer import Argument, Option
 
 from offizin.cli.options import Device, Devices, Nodes, Precision
+from offizin.cli.outcomes import finish
 
 app = typer.Typer(no_args_is_help=True, help="Train text recognisers.")
 
@@ -157,3 +158,21 @@ def suggest(
         print(
             f"{suggestion.disagreement:.3f}\t{suggestion.confidence:.3f}\t{suggestion.line}\t{suggestion.text}"
         )
+
+
+@app.command()
+def prepare(
+    data: Annotated[Path, Argument(help="Line pairs, or pages with the text of lines, regions or pages.")],
+    out: Annotated[Path, Option(help="A new folder for the line pairs.")],
+    read: Annotated[
+        Path | None, Option(help="What `offizin read` made of the pages, where their lines are not marked.")
+    ] = None,
+    ocr: Annotated[str | None, Option(help="The recogniser that tells which shapes are printed.")] = None,
+    model_labelled: Annotated[
+        bool, Option("--model-labelled", help="The pages have no text: take the lines that were read surely.")
+    ] = False,
+) -> None:
+    """Make training lines that agree on long s, hyphens and umlauts."""
+    from offizin.ocr_finetune.preparing import prepare_lines
+
+    finish(prepare_lines(data, out, read=read, ocr=ocr, model_labelled=model_labelled), "line")

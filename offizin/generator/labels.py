@@ -9,7 +9,8 @@ import shapely
 
 from offizin.errors import InputError
 from offizin.generator.styles import HORIZONTAL_RULE, VERTICAL_RULE
-from offizin.page import Box, Cell, Kind, Line, Page, Polygon, Region, RegionClass, Word
+from offizin.generator.type_case import installed_faces
+from offizin.page import Box, Cell, Kind, Line, Page, Polygon, Region, RegionClass, TypeStyle, Word
 from offizin.page.geometry import Point
 
 _SCALED_POINTS_PER_INCH = 72.27 * 65536
@@ -55,9 +56,9 @@ def build_page(
     top_level: list[_Fragment] = []
     for kind, key, *values in rows[1:]:
         if kind == "word":
-            line, *lengths, text = values
+            line, look, *lengths, text = values
             baseline, size, *edges = (float(length) * pixels for length in lengths)
-            fragments[key].lines[line].append((Word(Box(*edges).padded(_EDGE).polygon, text), baseline, size))
+            fragments[key].lines[line].append((_word(Box(*edges).padded(_EDGE), text, look), baseline, size))
         elif kind == "ink":
             box = Box(*(float(length) * pixels for length in values)).padded(_EDGE)
             if key:
@@ -77,6 +78,15 @@ def build_page(
             fragments[key] = _Fragment(float(order), classes[name], None if article == "0" else f"a{article}")
             (fragments[parent].children if parent else top_level).append(fragments[key])
     return Page(width, height, regions=_regions(top_level, dpi))
+
+
+def _word(box: Box, text: str, look: str) -> Word:
+    """`look` is as in `garamond/normal bold-italic-spaced`."""
+    face, _, style = look.rpartition(" ")
+    tags = next((one.tags for one in installed_faces() if one.name == face.rpartition("/")[0]), ())
+    names = {*style.split("-"), *tags}
+    flags = TypeStyle(sum(flag.value for flag in TypeStyle if str(flag.name).lower() in names))
+    return Word(box.polygon, text.upper() if "small-caps" in tags else text, style=flags)
 
 
 def _regions(fragments: list[_Fragment], dpi: int) -> list[Region]:

@@ -4,22 +4,27 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+import regex
 
 from offizin import files
-from offizin.errors import OffizinError
+from offizin.errors import InputError, OffizinError
 from offizin.fonts import find_face
+from offizin.formats import line_styles
 from offizin.generator.ageing import age_line
 from offizin.generator.order import Order
 from offizin.generator.press import Batch, check_count, run_press
 from offizin.generator.styles import TEMPLATES, load_style
 from offizin.outcome import Outcome
 from offizin.page import Box, Image, Line
+from offizin.page.model import UNREADABLE
 from offizin.scans.images import save_image
 
 LINES_PER_SHEET, SHEETS_PER_RUN = 10, 100
 _DPI = 250
 """Lines come out some 50 pixels high, which is what the recognisers take."""
 _AGEING = 1
+_VARIED = "_varied_lines"
+_FOREIGN_LETTER = regex.compile(r"[\p{Greek}\p{Cyrillic}\p{Hebrew}]\p{M}*")
 _SHARE_WITH_NEIGHBOURS = 0.3
 
 
@@ -34,14 +39,19 @@ def generate_lines(
     ageing: str = "mixed",
     face: str | None = None,
     cluster: str | None = None,
+    vary: bool = False,
 ) -> Outcome:
     """Write `n` pairs of `<stem>.png` and `<stem>.gt.txt` to `out`, in all faces unless one is named.
 
+    With `vary`, the corpus is respelled and mixed with other text, and `<stem>.style` holds the type styles.
     Lines that an earlier run with the same settings finished are kept.
     """
     check_count(n)
     out = Path(out)
-    style = replace(load_style(TEMPLATES / "_lines"), settings={"lines": LINES_PER_SHEET, "face": None})
+    if vary and not corpus:
+        raise InputError("--vary needs text to vary. Give --corpus a text file or a folder of them.")
+    style = load_style(TEMPLATES / (_VARIED if vary else "_lines"))
+    style = replace(style, settings={"lines": LINES_PER_SHEET, "face": None})
     if face:
         found = find_face(face)
         blackletter = float(found.script == "blackletter")
@@ -81,8 +91,17 @@ def _print_lines(batch: Batch) -> list[str]:
                 image = _cut(proof.image, line, rng, allow_neighbours=bool(order.ageing))
                 image = age_line(image, rng, order.ageing) if order.ageing else image
                 save_image(batch.folder / f"{_stem(index)}.png", image)
+                if order.styles[0].folder.name == _VARIED:
+                    _hide_foreign_letters(line)
+                    line_styles.write_styles(batch.folder / f"{_stem(index)}{line_styles.SUFFIX}", line)
                 files.write_text(batch.folder / f"{_stem(index)}.gt.txt", line.text + "\n")
     return failures
+
+
+def _hide_foreign_letters(line: Line) -> None:
+    """So that a recogniser learns to say that it cannot read them."""
+    for part in (line, *line.words):
+        part.text = _FOREIGN_LETTER.sub(UNREADABLE, part.text)
 
 
 def _cut(sheet: Image, line: Line, rng: np.random.Generator, allow_neighbours: bool) -> Image:

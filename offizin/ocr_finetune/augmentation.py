@@ -83,7 +83,7 @@ def _recrop(canvas: Pixels, rows: slice, height: int, least_width: int, rng: np.
     step = (text_height + above + below) / height
     before, after = rng.choice([0, 0.15, 0.15, 0.8], 2) * rng.uniform(0, 2, 2) * text_height
     span = canvas.shape[1] + before + after
-    width = max(round(span / step * np.exp(rng.uniform(-0.17, 0.12))), least_width)
+    width = max(round(span / step * np.exp(rng.uniform(-0.2, 0.16))), least_width)
 
     knots = rng.normal(0, rng.uniform(0, 0.03), 2 + int(span / text_height / _KNOT_SPACING))
     knots += np.linspace(-1, 1, len(knots)) * rng.normal(0, 0.02 + looseness / 4)
@@ -93,6 +93,9 @@ def _recrop(canvas: Pixels, rows: slice, height: int, least_width: int, rng: np.
     slant = (down - height * step / 2) * rng.normal(0, 0.04)
     xs = (along * span - before - 0.5).astype(np.float32) + slant.astype(np.float32)
     ys = (rows.start - above - 0.5 + down).astype(np.float32) + wander.astype(np.float32)
+    if rng.random() < 0.5:  # another punchcutter's letters
+        sway = np.float32(text_height * rng.uniform(0.005, 0.022))
+        xs, ys = (places + _noise(places.shape, height / 3.5, rng) * sway for places in (xs, ys))
     if step > 1.2:
         canvas = cv2.GaussianBlur(canvas, (3, 3), 0.35 * step)
     return cv2.remap(canvas, xs, ys, cv2.INTER_LINEAR, borderMode=cv2.BORDER_CONSTANT, borderValue=1)

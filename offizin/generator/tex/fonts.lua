@@ -50,8 +50,9 @@ local function scaled_characters(source, scale, spaced)
   return characters
 end
 
-local function instance(name, size, spaced)
-  local key = string.format("%s %d %s", name, size, spaced)
+-- `look` is the face and style that were asked for, which a fallback font stands in for.
+local function instance(name, size, spaced, look)
+  local key = string.format("%s %d %s %s", name, size, spaced, look)
   if ids[key] then return ids[key] end
   local source = load_table(name)
   local scale = size / source.units_per_em
@@ -68,14 +69,14 @@ local function instance(name, size, spaced)
     },
     characters = scaled_characters(source, scale, spaced),
   })
-  fonts.instances[ids[key]] = { source = source, size = size, scale = scale, spacing = spacing }
+  fonts.instances[ids[key]] = { source = source, size = size, scale = scale, spacing = spacing, look = look }
   return ids[key]
 end
 
 function fonts.select(face, style, size, spaced)
   local name = catalogue.fonts[face .. " " .. style]
   if not name then fonts.fail("a look is used before any type is chosen. Print a type(...) first") end
-  font.current(instance(name, size, spaced))
+  font.current(instance(name, size, spaced, face .. " " .. style .. (spaced and "-spaced" or "")))
 end
 
 local function use_fallbacks(head)
@@ -86,7 +87,7 @@ local function use_fallbacks(head)
     elseif not current.source.glyphs[code] then
       local name = current.source.fallbacks[code]
       if not name then fonts.fail(string.format("no font has U+%04X. Type the character itself", code)) end
-      direct.setfont(glyph, instance(name, current.size, current.spacing > 0))
+      direct.setfont(glyph, instance(name, current.size, current.spacing > 0, current.look))
     end
   end
 end

@@ -70,7 +70,7 @@ end
 
 local function end_word()
   if word then
-    row("word", word.fragment, word.line, word.baseline, word.size,
+    row("word", word.fragment, word.line, word.look, word.baseline, word.size,
       word.left, word.top, word.right, word.bottom, table.concat(word))
   end
   word = nil
@@ -92,6 +92,10 @@ local function add_glyph(glyph, x, y, line)
     region = id, fragment = fragment_of(id), line = line, baseline = y, size = instance.size,
     left = left, top = top, right = right, bottom = bottom,
   }
+  -- A word's look is that of its first letter or figure, whatever bracket or quotation mark stands before.
+  if not word.is_spelled then
+    word.look, word.is_spelled = instance.look, text:find("^[%w\195-\200]") ~= nil
+  end
   word.left, word.top = math.min(word.left, left), math.min(word.top, top)
   word.right, word.bottom = math.max(word.right, right), math.max(word.bottom, bottom)
   word[#word + 1], word.pen, after_glue = text, x + direct.getwidth(glyph), false

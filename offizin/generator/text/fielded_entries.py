@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from functools import partial
+from functools import cache, partial
 from random import Random
 from typing import NamedTuple
 
@@ -33,19 +33,21 @@ class FieldedEntry(NamedTuple):
     language: str
 
 
+def entry_grammar(random: Random, language: str) -> Grammar:
+    computed = {f"={name}": partial(chr, _FIRST_MARK + number) for number, name in enumerate(FIELDS)}
+    files = ["fields/common.txt", *([f"fields/{language}.txt"] if language in _OWN_GRAMMARS else [])]
+    return Grammar(random, {**computed, "sign": lambda: random.choice(_signs())}, language, files)
+
+
+@cache
+def _signs() -> list[str]:
+    return [sign.character for sign in fonts.list_signs()]
+
+
 def fielded_entries(seed: int) -> Iterator[FieldedEntry]:
     """An endless run, in all languages."""
-    random, signs = Random(seed), [sign.character for sign in fonts.list_signs()]
-    computed = {f"={name}": partial(chr, _FIRST_MARK + number) for number, name in enumerate(FIELDS)}
-    grammars = {
-        code: Grammar(
-            random,
-            {**computed, "sign": partial(random.choice, signs)},
-            code,
-            ["fields/common.txt", *([f"fields/{code}.txt"] if code in _OWN_GRAMMARS else [])],
-        )
-        for code in list_languages()
-    }
+    random = Random(seed)
+    grammars = {code: entry_grammar(random, code) for code in list_languages()}
     other_share = (1 - sum(_OWN_GRAMMARS.values())) / (len(grammars) - len(_OWN_GRAMMARS))
     shares = [_OWN_GRAMMARS.get(code, other_share) for code in grammars]
     while True:

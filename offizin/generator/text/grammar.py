@@ -68,10 +68,7 @@ class Grammar:
     ) -> None:
         self._chance = random.random
         self._computed = computed
-        self._sections = _sections_of(language)
-        for name in supplements:
-            text = files(__package__).joinpath(f"data/{name}").read_text(encoding="utf-8")
-            self._sections = self._sections | _read_sections(text)
+        self._sections = _supplemented(language, tuple(supplements))
 
     def expand(self, name: str) -> str:
         """Unspelled text, with marks where the look changes."""
@@ -102,6 +99,13 @@ def load_sections() -> dict[str, Choice]:
 
 
 @cache
+def _supplemented(language: str, supplements: tuple[str, ...]) -> dict[str, Choice]:
+    sections = _sections_of(language)
+    for name in supplements:
+        sections = sections | _read_sections(files(__package__).joinpath(f"data/{name}").read_text("utf-8"))
+    return sections
+
+
 def _sections_of(language: str) -> dict[str, Choice]:
     """The German sections, with those that the language has of its own in their place."""
     if language == GERMAN:

@@ -14,6 +14,7 @@ from offizin.generator.text.grammar import Grammar, load_sections
 from offizin.generator.text.languages import GERMAN
 from offizin.generator.text.spans import Look, Span, join_spans, slice_spans, split_looks
 from offizin.generator.text.spelling import Spelling
+from offizin.generator.text.varied_lines import VariedLines
 
 _SIGNED_SHARE = 0.2
 # The other training lines: a section, its weight, and whether it runs on over many lines.
@@ -232,6 +233,11 @@ class Writer:
         if runs_on:
             return self._running_line(section, max_characters)
         return _cut(self._spans(self._grammar.expand(section)), max_characters)
+
+    def varied_lines(self) -> VariedLines:
+        if not self._corpus:
+            raise InputError("Varied lines need text to vary. Give --corpus.")
+        return VariedLines(self._random, self.spelling, self._corpus)
 
     def _signed_line(self, max_characters: int) -> list[Span]:
         line = _cut(self._spans(self._grammar.expand("signed_entry")), max_characters)
