@@ -54,8 +54,7 @@ class VariedLines:
 
     def _spelled(self, text: str) -> str:
         text, spelling = self._period.apply(text), self._spelling
-        has_long_s = spelling.blackletter or self.year < _SHARE_BEFORE_1800 = {"la": 0.85, "fr": 0.5, GERMAN: 0.3, "it": 0.3}
-_LAST_YEAR_OF_LONG_S
+        has_long_s = spelling.blackletter or self.year < _LAST_YEAR_OF_LONG_S
         if self._corpus.language == GERMAN:
             if not has_long_s:
                 text = text.replace("ſ", "s").replace("ꝛc", "etc").replace("⸗", "-")
