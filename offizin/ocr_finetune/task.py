@@ -16,10 +16,11 @@ from offizin.ocr_finetune.line_sets import Sample, Split, frames_needed
 from offizin.ocr_finetune.optimizer import MuonAdam
 from offizin.ocr_finetune.type_styles import emissions, style_loss, symbol_styles
 from offizin.recognizer.decoding import text_of
-from offizin.recognizer.inference import LineReader, line_pixels
-from offizin.recognizer.line_images import Pixels, stack_lines
+from offizin.recognizer.inference import line_pixels
+from offizin.recognizer.line_images import Pixels
 from offizin.recognizer.line_model import LineModel
-from offizin.recognizer.networks import ConvolutionalNetwork, TesseractNetwork
+from offizin.recognizer.networks import ConvolutionalNetwork, TesseractNetwork, stack_lines
+from offizin.recognizer.torch_reader import TorchReader
 from offizin.runtime.devices import uses_bf16
 from offizin.training.task import Task
 
@@ -128,5 +129,5 @@ class LineTask(Task):
 
 def read_samples(model: LineModel, samples: Sequence[Sample], device: torch.device) -> list[tuple[str, str]]:
     """Each sample's true text, and what the model reads."""
-    readings = LineReader(model, device).read([sample.crop for sample in samples])
+    readings = TorchReader(model, device).read([sample.crop for sample in samples])
     return [(sample.text, text_of(reading)) for sample, reading in zip(samples, readings, strict=True)]

@@ -17,12 +17,14 @@ class Place(NamedTuple):
     choices: dict[str, float]
     x: float
     """Roughly where, in the pixels of the line's image."""
+    styles: Sequence[float] = ()
+    """A logit for each TypeStyle, from a network that knows them."""
 
     @classmethod
-    def likeliest(cls, choices: dict[str, float], x: float) -> "Place":
+    def likeliest(cls, choices: dict[str, float], x: float, styles: Sequence[float] = ()) -> "Place":
         # Something that is either - or ⸗ is still something, even if NOTHING beats each of the two.
         candidates = filter(None, choices) if choices[NOTHING] < 0.5 else ()
-        return cls(max(candidates, key=choices.__getitem__, default=NOTHING), choices, x)
+        return cls(max(candidates, key=choices.__getitem__, default=NOTHING), choices, x, styles)
 
     @property
     def confidence(self) -> float:
@@ -36,7 +38,12 @@ def text_of(reading: Reading) -> str:
     return " ".join("".join(place.symbol for place in reading).split())
 
 
-def decode(probabilities: NDArray[np.float32], symbols: Sequence[str], xs: NDArray[np.float64]) -> Reading:
+def decode(
+    probabilities: NDArray[np.float32],
+    symbols: Sequence[str],
+    xs: NDArray[np.float64],
+    styles: NDArray[np.float32] | None = None,
+) -> Reading:
     """`probabilities` is frames x outputs, the blank last; `xs` is the position of each frame.
 
     Unlike the best path, this finds a symbol whose probability is spread over several frames.
@@ -56,7 +63,10 @@ def decode(probabilities: NDArray[np.float32], symbols: Sequence[str], xs: NDArr
         places.tolist(), codes.tolist(), weights[places, codes].tolist(), strict=True
     ):
         choices[place][symbols[code]] = min(weight, 1.0)
-    return list(map(Place.likeliest, choices, xs[frames[starts]].tolist()))
+    # The styles were learnt at the frames where a symbol is clear.
+    looks = (probabilities[:, :0] if styles is None else styles)[frames] * presence[:, None]
+    looks = np.add.reduceat(looks, starts) / np.add.reduceat(presence, starts)[:, None]
+    return list(map(Place.likeliest, choices, xs[frames[starts]].tolist(), looks.tolist()))
 
 
 def _place_starts(frames: list[int], codes: list[int], clear: list[bool]) -> list[int]:

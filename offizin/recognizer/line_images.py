@@ -1,10 +1,7 @@
 """From a line's crop, however loose, grey or large, to what a network expects."""
 
-from collections.abc import Sequence
-
 import cv2
 import numpy as np
-import torch
 from numpy.typing import NDArray
 
 from offizin.page import Image
@@ -68,15 +65,6 @@ def scale_to_height(image: Image, height: int) -> Image:
 def normalize(image: Image, ink: float, paper: float) -> Pixels:
     half = max(paper - ink, 2) / 2
     return np.clip((image.astype(np.float32) - np.float32(ink)) / np.float32(half) - 1, -1, 1)
-
-
-def stack_lines(lines: Sequence[Pixels]) -> tuple[torch.Tensor, torch.Tensor]:
-    """A batch for a network, and the widths."""
-    widths = [line.shape[1] for line in lines]
-    batch = np.zeros((len(lines), lines[0].shape[0], max(widths)), np.float32)
-    for row, line in zip(batch, lines, strict=True):
-        row[:, : line.shape[1]] = line
-    return torch.from_numpy(batch), torch.tensor(widths)
 
 
 def _with_accents(ink: Image, top: int, x_height: int) -> int:

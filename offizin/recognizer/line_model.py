@@ -1,4 +1,4 @@
-"""A network with its alphabet, and how the alphabet grows."""
+"""A network in PyTorch with its alphabet, and how the alphabet grows."""
 
 import unicodedata
 from collections.abc import Iterable, Sequence
@@ -8,7 +8,10 @@ from functools import cached_property
 import regex
 import torch
 
+from offizin.recognizer.line_weights import LineWeights
 from offizin.recognizer.networks import LineNetwork, build_network
+from offizin.recognizer.shapes import AnyShape
+from offizin.runtime import model_folder
 
 _GRAPHEME = regex.compile(r"\P{M}\p{M}*|\p{M}+")
 _LOOK_ALIKES = {
@@ -21,11 +24,24 @@ _HANDICAP = 2.0
 
 @dataclass(frozen=True)
 class LineModel:
+    """See LineWeights for the fields."""
+
     network: LineNetwork
     symbols: tuple[str, ...]
-    """What each output stands for: a letter with its marks. One more output, the last, is CTC's blank."""
     needs_headroom: bool = False
-    """Tesseract's own models learnt from lines with paper above and below, and misread tight ones."""
+
+    @classmethod
+    def of(cls, weights: LineWeights) -> "LineModel":
+        network = build_network(weights.shape, len(weights.symbols) + 1)
+        try:
+            network.load_state_dict({name: torch.from_numpy(array) for name, array in weights.arrays.items()})
+        except RuntimeError:
+            raise model_folder.misfit(weights.source) from None
+        return cls(network, weights.symbols, weights.needs_headroom)
+
+    @property
+    def shape(self) -> AnyShape:
+        return self.network.shape
 
     @cached_property
     def _codes(self) -> dict[str, int]:

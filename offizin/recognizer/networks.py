@@ -6,17 +6,17 @@ None lets the padding of a batch reach a line, so a line reads the same in any c
 from collections.abc import Sequence
 from itertools import pairwise
 
+import numpy as np
 import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
 from offizin.page import TypeStyle
-from offizin.recognizer.shapes import AnyShape, CnnLstmShape, ConvolutionalShape, TesseractShape
+from offizin.recognizer.line_images import Pixels
+from offizin.recognizer.shapes import FRAME_STEP, AnyShape, CnnLstmShape, ConvolutionalShape, TesseractShape
 
 # Columns are independent; this many at a time stay in the processor's cache, which doubles the speed.
 _COLUMNS_AT_ONCE = 256
-# PyTorch compiles CPU kernels anew for each size that it meets, so sizes come in steps.
-_FRAME_STEP = 16
 
 
 class LineNetwork(nn.Module):
@@ -24,6 +24,11 @@ class LineNetwork(nn.Module):
 
     shape: AnyShape
     output: nn.Linear
+
+    @property
+    def heads(self) -> list[nn.Linear]:
+        """For the symbols and, if the network knows them, the type styles."""
+        return [self.output]
 
     def forward(self, lines: Tensor, widths: Tensor) -> Tensor:
         return self.logits(self.encode(lines, widths))
@@ -60,9 +65,13 @@ class ConvolutionalNetwork(LineNetwork):
         self.styles = nn.Linear(shape.features, len(TypeStyle))
         self.to(memory_format=torch.channels_last)  # type: ignore[call-overload]
 
+    @property
+    def heads(self) -> list[nn.Linear]:
+        return [self.output, self.styles]
+
     def encode(self, lines: Tensor, widths: Tensor) -> Tensor:
         stride = self.shape.stride
-        frames = _round_up(lines.shape[2] // stride, _FRAME_STEP // 4)
+        frames = _round_up(lines.shape[2] // stride, FRAME_STEP // 4)
         inside = torch.arange(frames, device=lines.device) < (widths // stride)[:, None]
         ink = functional.pad((1 - lines) / 2, (0, stride * frames - lines.shape[2]))
         # Folding each square of four pixels into channels makes the first filters three times as fast.
@@ -163,7 +172,7 @@ class CnnLstmNetwork(LineNetwork):
     def _columns(self, line: Tensor) -> Tensor:
         """Frames x features."""
         width = line.shape[1]
-        maps = _channels_last(functional.pad((1 - line) / 2, (0, -width % (_FRAME_STEP * self.shape.stride))))
+        maps = _channels_last(functional.pad((1 - line) / 2, (0, -width % (FRAME_STEP * self.shape.stride))))
         for depth, convolution in enumerate(self.convolutions):
             maps = functional.max_pool2d(convolution(maps), (2, 2 if depth < 2 else 1)).relu()
         return maps[0].permute(2, 1, 0).flatten(1)[: width // self.shape.stride]
@@ -175,6 +184,15 @@ def build_network(shape: AnyShape, outputs: int) -> LineNetwork:
     if isinstance(shape, TesseractShape):
         return TesseractNetwork(shape, outputs)
     return CnnLstmNetwork(shape, outputs)
+
+
+def stack_lines(lines: Sequence[Pixels]) -> tuple[Tensor, Tensor]:
+    """A batch for a network, and the widths."""
+    widths = [line.shape[1] for line in lines]
+    batch = np.zeros((len(lines), lines[0].shape[0], max(widths)), np.float32)
+    for row, line in zip(batch, lines, strict=True):
+        row[:, : line.shape[1]] = line
+    return torch.from_numpy(batch), torch.tensor(widths)
 
 
 def _round_up(count: int, step: int) -> int:
@@ -192,7 +210,7 @@ def _channels_last(image: Tensor) -> Tensor:
 
 def _stack(lines: Sequence[Tensor]) -> Tensor:
     """Frames x batch x features."""
-    frames = _round_up(max(map(len, lines)), _FRAME_STEP)
+    frames = _round_up(max(map(len, lines)), FRAME_STEP)
     return torch.stack([functional.pad(line, (0, 0, 0, frames - len(line))) for line in lines], dim=1)
 
 

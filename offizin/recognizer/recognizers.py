@@ -1,4 +1,4 @@
-"""One interface over the Tesseract binary, a traineddata run in PyTorch, our LSTM, and a vote."""
+"""One interface over the Tesseract binary, a network that we run ourselves, and a vote."""
 
 import hashlib
 from collections.abc import Sequence
@@ -9,11 +9,12 @@ from offizin.errors import InputError
 from offizin.page import Image, Line
 from offizin.recognizer import storage
 from offizin.recognizer.decoding import Reading
-from offizin.recognizer.inference import Crop, fastest_reader
+from offizin.recognizer.inference import Crop, OnnxReader, Reader
+from offizin.recognizer.line_weights import LineWeights
 from offizin.recognizer.voting import vote
 from offizin.recognizer.word_list import WordList, read_words
 from offizin.recognizer.words import assemble_line
-from offizin.runtime.devices import choose_device
+from offizin.runtime.devices import check_precision, device_name
 from offizin.runtime.model_folder import model_name
 from offizin.tools import tesseract
 
@@ -55,8 +56,8 @@ def load_recognizer(
 
 class NetworkRecognizer:
     def __init__(self, source: Path, words: Path | None, device: str, precision: str) -> None:
-        place = choose_device(device)
-        self.voters = [fastest_reader(model, place, precision) for model in storage.load_line_models(source)]
+        place = device_name(device)
+        self.voters = [_reader(weights, place, precision) for weights in storage.load_weights(source)]
         self._word_list = WordList(read_words(words)) if words else None
         self.identity = _identity(source, [*storage.weight_files(source), *([words] if words else [])])
 
@@ -84,6 +85,16 @@ class BinaryRecognizer:
             tesseract.read_lines([crop.image for crop in crops if crop.is_readable], self._traineddata)
         )
         return [next(found) if crop.is_readable else assemble_line([], *crop) for crop in crops]
+
+
+def _reader(weights: LineWeights, device: str, precision: str) -> Reader:
+    check_precision(precision)
+    if device == "cpu" and precision != "bf16":
+        return OnnxReader(weights, in_integers=precision == "auto")
+    from offizin.recognizer.line_model import LineModel
+    from offizin.recognizer.torch_reader import TorchReader
+
+    return TorchReader(LineModel.of(weights), device, precision)
 
 
 def _identity(source: Path, contents: Sequence[Path]) -> str:

@@ -7,6 +7,9 @@ from pydantic import BaseModel, ConfigDict, Field
 Size = Annotated[int, Field(ge=1, le=2048)]
 Height = Annotated[int, Field(ge=16, le=128)]
 
+FRAME_STEP = 16
+"""PyTorch compiles CPU kernels anew for each size that it meets, so sizes come in steps."""
+
 
 class ConvolutionalShape(BaseModel):
     """Three convolutions over the image, then blocks that each mix neighbouring frames."""

@@ -3,23 +3,26 @@
 import json
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from pydantic import BaseModel, ValidationError
 
 from offizin import files
 from offizin.errors import InputError
-from offizin.recognizer.line_model import LineModel
-from offizin.recognizer.networks import build_network
+from offizin.recognizer.line_weights import LineWeights
 from offizin.recognizer.shapes import Shape
-from offizin.recognizer.tesseract_model import read_traineddata
+from offizin.recognizer.tesseract_weights import read_tesseract_weights
 from offizin.runtime import model_folder
 from offizin.runtime.model_folder import DESCRIPTION_FILE, WEIGHTS_FILE
 from offizin.tools import tesseract
 from offizin.version import VERSION
 
+if TYPE_CHECKING:
+    from offizin.recognizer.line_model import LineModel
+
 SHIPPED_MODEL = Path(__file__).parents[1] / "models" / "recognizer"
-_KIND, _VERSION = "recognizer", 1
+_KIND, _VERSION = "recognizer", 2
+"""Version 2 adds the convolutional shape."""
 
 
 class _Description(BaseModel):
@@ -29,7 +32,7 @@ class _Description(BaseModel):
     """Names of subfolders."""
 
 
-def save_line_model(folder: Path, model: LineModel, training: Mapping[str, Any]) -> None:
+def save_line_model(folder: Path, model: "LineModel", training: Mapping[str, Any]) -> None:
     """`training` tells a later reader how the model came about."""
     description = {"shape": model.network.shape.model_dump(), "training": training, "symbols": model.symbols}
     model_folder.save_model(folder, _KIND, _VERSION, description, model.network)
@@ -58,11 +61,18 @@ def find_source(spec: str | Path | None) -> Path:
     return tesseract.find_model(spec)
 
 
-def load_line_models(source: Path) -> list[LineModel]:
-    """Every voter; most models have just one."""
+def load_weights(source: Path) -> list[LineWeights]:
+    """Of every voter; most models have just one."""
     if source.is_file():
-        return [read_traineddata(source)]
+        return [read_tesseract_weights(source)]
     return [_load(folder) for folder in _voter_folders(source)]
+
+
+def load_line_models(source: Path) -> list["LineModel"]:
+    """The same in PyTorch."""
+    from offizin.recognizer.line_model import LineModel
+
+    return [LineModel.of(weights) for weights in load_weights(source)]
 
 
 def weight_files(source: Path) -> list[Path]:
@@ -86,12 +96,10 @@ def _describe(folder: Path) -> _Description:
         ) from None
 
 
-def _load(folder: Path) -> LineModel:
+def _load(folder: Path) -> LineWeights:
     description = _describe(folder)
     if description.shape is None or not description.symbols:
         raise InputError(
             f"{folder / DESCRIPTION_FILE}: lacks its shape or symbols. Copy the model folder again."
         )
-    network = build_network(description.shape, len(description.symbols) + 1)
-    model_folder.load_weights(folder, network)
-    return LineModel(network, description.symbols)
+    return LineWeights(folder, description.shape, model_folder.read_arrays(folder), description.symbols)

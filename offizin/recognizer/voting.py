@@ -52,4 +52,5 @@ def _count(column: list[Place], voters: int) -> Place:
     for place in column:
         for symbol, confidence in place.choices.items():
             totals[symbol] += confidence
-    return Place.likeliest({symbol: total / voters for symbol, total in totals.items()}, column[0].x)
+    styles = next((place.styles for place in column if place.styles), ())
+    return Place.likeliest({symbol: total / voters for symbol, total in totals.items()}, column[0].x, styles)

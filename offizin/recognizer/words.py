@@ -7,11 +7,15 @@ from statistics import fmean
 
 import cv2
 import numpy as np
+import regex
 from numpy.typing import NDArray
 
-from offizin.page import Box, Image, Line, Word
+from offizin.page import Box, Image, Line, TypeStyle, Word
+from offizin.page.model import UNREADABLE
 from offizin.recognizer.decoding import Reading
 from offizin.recognizer.word_list import WordList
+
+_FIRST_TO_LAST_LETTER = regex.compile(rf"[\p{{L}}{UNREADABLE}](.*[\p{{L}}\p{{M}}{UNREADABLE}])?")
 
 
 def assemble_line(reading: Reading, image: Image, rows: slice, word_list: WordList | None = None) -> Line:
@@ -26,10 +30,25 @@ def assemble_line(reading: Reading, image: Image, rows: slice, word_list: WordLi
     boxes = _word_boxes(spelled, image, rows)
     if word_list:
         spelled = [word_list.correct(places) for places in spelled]
-    texts = [unicodedata.normalize("NFC", "".join(place.symbol for place in places)) for places in spelled]
-    confidences = [math.prod(place.confidence for place in places) for places in spelled]
-    words = list(map(Word, (box.polygon for box in boxes), texts, confidences))
-    return Line(outline, " ".join(texts), words=words, confidence=fmean(confidences))
+    words = list(map(_word, spelled, boxes))
+    confidence = fmean(word.confidence or 0 for word in words)
+    return Line(outline, " ".join(word.text for word in words), words=words, confidence=confidence)
+
+
+def _word(places: Reading, box: Box) -> Word:
+    text = unicodedata.normalize("NFC", "".join(place.symbol for place in places))
+    if UNREADABLE in text:
+        # The network marks each foreign letter, and may take one that looks Latin for Latin.
+        return Word(box.polygon, _FIRST_TO_LAST_LETTER.sub(UNREADABLE, text), 0.0)
+    return Word(box.polygon, text, math.prod(place.confidence for place in places), style=_style(places))
+
+
+def _style(places: Reading) -> TypeStyle | None:
+    logits = [place.styles for place in places if place.styles and place.symbol[:1].isalnum()]
+    if not logits:
+        return None
+    shown = (style for style, column in zip(TypeStyle, zip(*logits, strict=True), strict=True) if sum(column) > 0)
+    return TypeStyle(sum(style.value for style in shown))
 
 
 def _word_boxes(words: list[Reading], image: Image, rows: slice) -> list[Box]:

@@ -10,7 +10,7 @@ from offizin.errors import InputError
 from offizin.ocr_finetune.augmentation import augment_line
 from offizin.ocr_finetune.line_sets import Split, cross_folds, hold_out, load_line_sets
 from offizin.ocr_finetune.transcriptions import tidy, unify
-from offizin.recognizer.networks import TesseractShape
+from offizin.recognizer.shapes import TesseractShape
 
 
 def load(*paths, weights=(), **options):

@@ -14,8 +14,6 @@ from offizin.formats.datasets import open_lines
 from offizin.generator.lines import generate_lines
 from offizin.page import Box
 from offizin.recognizer import load_recognizer, storage
-from offizin.recognizer.line_images import stack_lines
-from offizin.recognizer.networks import CnnLstmShape, TesseractShape, build_network
 from offizin.tools import tesseract
 
 TEXT = "Johann Berger, Hofrath in Prag"

@@ -12,7 +12,7 @@ from offizin import files
 from offizin.errors import InputError
 from offizin.ocr_finetune.export import write_traineddata
 from offizin.recognizer import storage
-from offizin.recognizer.networks import TesseractShape
+from offizin.recognizer.shapes import TesseractShape
 from offizin.runtime.model_folder import DESCRIPTION_FILE, WEIGHTS_FILE
 from offizin.storage.text_files import read_json
 from offizin.structure.description import FOLDER as STRUCTURE_FOLDER
