@@ -13,7 +13,7 @@ conformed=(lines-danish-fraktur:0.8 lines-early-blackletter:2.5 books-vd-sbb:3.5
     catalogues-turnus:1.2 books-dta:0.4 newspapers-onb:0.15 ornaments-gallicorpora:0.3 directory-berlin1880:1.5)
 aligned=(directories-paris:6 directories-german:1.5 pictures-ocrd:0.5)
 model_labelled=(newspapers-gbn:3 catalogues-salons:0.1)
-generated=(varied:44 plain:8)
+generated=(varied:41 plain:6 pages:5)
 
 prepare() { # SET [OPTION...]
     [[ -d $work/lines/$1 ]] || $offizin ocr prepare "$data/$1/train" --out "$work/lines/$1" "${@:2}"
@@ -38,8 +38,9 @@ generate() {
     for copy in de-{2..8} fr-{2..4} cs-{2,3} la-{2,3} en-2 pl-2; do
         cp "$work/corpus/${copy%-*}.txt" "$work/corpus/$copy.txt"
     done
-    $offizin gen lines -n "${VARIED_LINES:-80000}" --vary --corpus "$work/corpus" --out "$work/lines/varied"
-    $offizin gen lines -n 12000 --out "$work/lines/plain"
+    $offizin gen lines -n 70000 --vary --corpus "$work/corpus" --out "$work/lines/varied"
+    $offizin gen lines -n 10000 --out "$work/lines/plain"
+    $offizin gen pages -n 110 --style all --dpi 220 --out "$work/lines/pages"
 }
 
 train() { # FOLDER OPTION...
