@@ -11,8 +11,8 @@ as_published=(lines-fraktur19:7 lines-swedish:6 lines-french:4 lines-latin:3.5 l
     lines-english-italian:0.8 lines-typewritten:2)
 conformed=(lines-danish-fraktur:0.8 lines-early-blackletter:2.5 books-vd-sbb:3.5 journal-akz1860:0.8
     catalogues-turnus:1.2 books-dta:0.4 newspapers-onb:0.15 ornaments-gallicorpora:0.3 directory-berlin1880:1.5)
-aligned=(directories-paris:6 directories-german:1.5 pictures-ocrd:0.5)
-model_labelled=(newspapers-gbn:3 catalogues-salons:0.1)
+aligned=(directories-paris:6 directories-german:1.5)
+model_labelled=(newspapers-gbn:3 pictures-ocrd:0.5 catalogues-salons:0.1)
 generated=(varied:41 plain:6 pages:5)
 
 prepare() { # SET [OPTION...]
@@ -38,9 +38,9 @@ generate() {
     for copy in de-{2..8} fr-{2..4} cs-{2,3} la-{2,3} en-2 pl-2; do
         cp "$work/corpus/${copy%-*}.txt" "$work/corpus/$copy.txt"
     done
-    $offizin gen lines -n 70000 --vary --corpus "$work/corpus" --out "$work/lines/varied"
-    $offizin gen lines -n 10000 --out "$work/lines/plain"
-    $offizin gen pages -n 110 --style all --dpi 220 --out "$work/lines/pages"
+    $offizin gen lines -n 42000 --vary --corpus "$work/corpus" --out "$work/lines/varied"
+    $offizin gen lines -n 7000 --out "$work/lines/plain"
+    $offizin gen pages -n 70 --style all --dpi 220 --out "$work/lines/pages"
 }
 
 train() { # FOLDER OPTION...

@@ -61,6 +61,13 @@ class Cell(NamedTuple):
     columns: int = 1
 
 
+class Alternative(NamedTuple):
+    """Another way to read a word."""
+
+    text: str
+    confidence: float
+
+
 @dataclass(slots=True)
 class Shape:
     polygon: Polygon
@@ -78,6 +85,8 @@ class Word(Shape):
     id: str | None = None
     style: TypeStyle | None = None
     """None where nobody looked."""
+    alternatives: tuple[Alternative, ...] = ()
+    """Those that the image leaves open."""
 
     def warped(self, warp: Warp) -> "Word":
         return replace(self, polygon=warp(self.polygon))

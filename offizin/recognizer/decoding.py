@@ -1,5 +1,6 @@
 """From probabilities to a reading: a row of places, each with the symbols that may stand there."""
 
+import heapq
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -36,6 +37,21 @@ Reading = list[Place]
 
 def text_of(reading: Reading) -> str:
     return " ".join("".join(place.symbol for place in reading).split())
+
+
+def variants(word: Reading, within: float, count: int) -> list[tuple[float, tuple[str, ...]]]:
+    """Spellings whose chance is over 1 / `within` of the chosen one's, with that ratio, the likeliest first."""
+    found: list[tuple[float, tuple[str, ...]]] = [(1.0, ())]
+    for place in word:
+        ratios = [(chance / place.confidence, symbol) for symbol, chance in place.choices.items() if symbol != " "]
+        longer = [
+            (so_far * ratio, (*start, symbol))
+            for ratio, symbol in ratios
+            for so_far, start in found
+            if so_far * ratio * within > 1
+        ]
+        found = heapq.nlargest(count, longer) if len(longer) > count else longer
+    return sorted(found, reverse=True)
 
 
 def decode(

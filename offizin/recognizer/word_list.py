@@ -1,7 +1,5 @@
 """A list of known words, which settles doubts between the symbols that a network considered."""
 
-import heapq
-import math
 import unicodedata
 from collections.abc import Iterable
 from pathlib import Path
@@ -9,7 +7,7 @@ from pathlib import Path
 import regex
 
 from offizin.errors import InputError
-from offizin.recognizer.decoding import Reading
+from offizin.recognizer.decoding import Reading, variants
 from offizin.storage.text_files import read_text
 
 _WORD = regex.compile(r"[\p{L}\p{M}\p{N}\p{Co}]+(?:[-⸗=.'’][\p{L}\p{M}\p{N}]+)*\.?")
@@ -35,33 +33,20 @@ class WordList:
         keys = set(map(_key, words))
         self._keys = frozenset(keys | {key[:1].upper() + key[1:] for key in keys})
 
+    def __contains__(self, word: str) -> bool:
+        return _key(word) in self._keys
+
     def correct(self, word: Reading) -> Reading:
         """The likeliest listed variant of a doubtful word; otherwise the word as it was."""
         text = "".join(place.symbol for place in word)
         # Numbers and the halves of broken words are in no list.
-        if text.endswith(("-", "⸗", "=")) or not any(map(str.isalpha, text)) or _key(text) in self._keys:
+        if text.endswith(("-", "⸗", "=")) or not any(map(str.isalpha, text)) or text in self:
             return word
-        for symbols in _variants(word):
-            if _key("".join(symbols)) in self._keys:
+        for _, symbols in variants(word, _TRUST, _MOST_VARIANTS):
+            if "".join(symbols) in self:
                 return [place._replace(symbol=symbol) for place, symbol in zip(word, symbols, strict=True)]
         return word
 
 
 def _key(word: str) -> str:
     return unicodedata.normalize("NFC", _EDGES.sub("", word).translate(_PLAIN))
-
-
-def _variants(word: Reading) -> list[tuple[str, ...]]:
-    """Spellings that are not much less likely than the chosen one, the likeliest first."""
-    variants: list[tuple[float, tuple[str, ...]]] = [(0.0, ())]
-    for place in word:
-        costs = {
-            symbol: math.log(place.confidence / confidence)
-            for symbol, confidence in place.choices.items()
-            if confidence * _TRUST > place.confidence and symbol != " "
-        }
-        longer = (
-            (so_far + cost, (*start, symbol)) for so_far, start in variants for symbol, cost in costs.items()
-        )
-        variants = heapq.nsmallest(_MOST_VARIANTS, longer)
-    return [symbols for cost, symbols in variants if cost < math.log(_TRUST)]

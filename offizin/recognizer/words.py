@@ -2,6 +2,7 @@
 
 import math
 import unicodedata
+from collections import defaultdict
 from itertools import groupby, pairwise
 from statistics import fmean
 
@@ -11,10 +12,11 @@ import regex
 from numpy.typing import NDArray
 
 from offizin.page import Box, Image, Line, TypeStyle, Word
-from offizin.page.model import UNREADABLE
-from offizin.recognizer.decoding import Reading
+from offizin.page.model import UNREADABLE, Alternative
+from offizin.recognizer.decoding import Reading, variants
 from offizin.recognizer.word_list import WordList
 
+_SURE, _LEAST_ODDS, _MOST_ALTERNATIVES = 0.98, 50, 11
 _FIRST_TO_LAST_LETTER = regex.compile(rf"[\p{{L}}{UNREADABLE}](.*[\p{{L}}\p{{M}}{UNREADABLE}])?")
 
 
@@ -31,6 +33,9 @@ def assemble_line(reading: Reading, image: Image, rows: slice, word_list: WordLi
     if word_list:
         spelled = [word_list.correct(places) for places in spelled]
     words = list(map(_word, spelled, boxes))
+    for word, places in zip(words, spelled, strict=True):
+        if word.confidence and word.confidence < _SURE and not (word_list and word.text in word_list):
+            word.alternatives = _alternatives(places, word.text, word.confidence)
     confidence = fmean(word.confidence or 0 for word in words)
     return Line(outline, " ".join(word.text for word in words), words=words, confidence=confidence)
 
@@ -40,7 +45,16 @@ def _word(places: Reading, box: Box) -> Word:
     if UNREADABLE in text:
         # The network marks each foreign letter, and may take one that looks Latin for Latin.
         return Word(box.polygon, _FIRST_TO_LAST_LETTER.sub(UNREADABLE, text), 0.0)
-    return Word(box.polygon, text, math.prod(place.confidence for place in places), style=_style(places))
+    confidence = math.prod(place.confidence for place in places)
+    return Word(box.polygon, text, confidence, style=_style(places))
+
+
+def _alternatives(places: Reading, text: str, confidence: float) -> tuple[Alternative, ...]:
+    chances: dict[str, float] = defaultdict(float)
+    for ratio, symbols in variants(places, _LEAST_ODDS, _MOST_ALTERNATIVES + 1):
+        chances[unicodedata.normalize("NFC", "".join(symbols))] += ratio * confidence
+    others = (other for other in chances if other and other != text and UNREADABLE not in other)
+    return tuple(Alternative(other, min(chances[other], 1)) for other in others)
 
 
 def _style(places: Reading) -> TypeStyle | None:

@@ -42,7 +42,13 @@ def save_model(
     for name, tensor in network.state_dict().items():
         fits = half and tensor.is_floating_point() and tensor.abs().max() < float(np.finfo(np.half).max)
         weights[name] = (tensor.half() if fits else tensor).cpu().contiguous().numpy()
-    files.write_bytes(folder / WEIGHTS_FILE, safetensors.numpy.save(weights))
+    save_arrays(folder, kind, version, description, weights)
+
+
+def save_arrays(
+    folder: Path, kind: str, version: int, description: Mapping[str, Any], arrays: dict[str, NDArray]
+) -> None:
+    files.write_bytes(folder / WEIGHTS_FILE, safetensors.numpy.save(arrays))
     content = {"kind": kind, "version": version, "written_by": f"offizin {VERSION}", **description}
     files.write_text(folder / DESCRIPTION_FILE, json.dumps(content, indent=2, ensure_ascii=False) + "\n")
 
