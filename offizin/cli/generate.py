@@ -73,7 +73,8 @@ def lines(
     face: Annotated[str | None, typer.Option(help="Use only this face (see `offizin fonts list`).")] = None,
     cluster: Cluster = None,
     vary: Annotated[
-        bool, typer.Option("--vary", help="Respell and stress the corpus; mix in names, figures and typescript.")
+        bool,
+        typer.Option("--vary", help="Respell and stress the corpus; mix in names, figures and typescript."),
     ] = False,
 ) -> None:
     """Make line images with their text."""

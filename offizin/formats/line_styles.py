@@ -32,4 +32,6 @@ def read_styles(file: StoredFile) -> tuple[TypeStyle, ...]:
             return tuple(TypeStyle(sum(TypeStyle[n.upper()].value for n in {*w})) for w in content["words"])
     except (KeyError, TypeError, AttributeError):
         pass
-    raise InputError(f"{file}: does not hold type styles of version {_VERSION}. Delete it, or update Offizin.")
+    raise InputError(
+        f"{file}: does not hold type styles of version {_VERSION}. Delete it, or update Offizin."
+    )

@@ -7,7 +7,7 @@ from offizin.formats.coordinates import has_stray_baseline, line_outline, region
 from offizin.formats.tokens import tokens_of
 from offizin.page import Box, Kind, Page, Polygon
 
-_OF_PAGE_ALONE = ("orientations", "rows and columns of table cells")
+_OF_PAGE_ALONE = ("orientations", "rows and columns of table cells", "other readings of words")
 _BEYOND_REGIONS = ("lines", "words", "baselines", "rows of text", "articles", "metadata entries")
 _BEYOND_BOXES = (*_BEYOND_REGIONS, "nesting of regions", "reading orders", "regions without an outline")
 _BEYOND_TEXT = ("regions", "words", "baselines", "articles", "metadata entries")
@@ -47,6 +47,7 @@ def _count_contents(page: Page) -> dict[str, int]:
         "metadata entries": len(page.metadata),
         "orientations": bool(page.orientation) + sum(bool(region.orientation) for region in regions),
         "rows and columns of table cells": sum(region.cell is not None for region in regions),
+        "other readings of words": sum(len(word.alternatives) for word in words),
         "nesting of regions": sum(len(region.children) for region in regions),
         "reading orders": int(len(regions) > 1),
         "regions without an outline": len(regions) - len(list(region_boxes(page))),

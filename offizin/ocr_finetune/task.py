@@ -87,7 +87,9 @@ class LineTask(Task):
         loss = (losses * (limit / losses.detach().clamp(min=limit))).sum()
         if isinstance(network, ConvolutionalNetwork):
             emitted = emissions(log_probabilities, frames)
-            loss += _STYLE_WEIGHT * style_loss(network.styles, features, emitted, batch.code_counts, batch.styles)
+            loss += _STYLE_WEIGHT * style_loss(
+                network.styles, features, emitted, batch.code_counts, batch.styles
+            )
         return loss / len(losses) / _USUAL_LINE_LENGTH
 
     def optimizer(self) -> torch.optim.Optimizer:

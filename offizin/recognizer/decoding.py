@@ -40,10 +40,12 @@ def text_of(reading: Reading) -> str:
 
 
 def variants(word: Reading, within: float, count: int) -> list[tuple[float, tuple[str, ...]]]:
-    """Spellings whose chance is over 1 / `within` of the chosen one's, with that ratio, the likeliest first."""
+    """Spellings over 1 / `within` as likely as the chosen one, each after that ratio, the likeliest first."""
     found: list[tuple[float, tuple[str, ...]]] = [(1.0, ())]
     for place in word:
-        ratios = [(chance / place.confidence, symbol) for symbol, chance in place.choices.items() if symbol != " "]
+        ratios = [
+            (chance / place.confidence, symbol) for symbol, chance in place.choices.items() if symbol != " "
+        ]
         longer = [
             (so_far * ratio, (*start, symbol))
             for ratio, symbol in ratios

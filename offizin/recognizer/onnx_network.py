@@ -62,7 +62,9 @@ class _LineGraph(Graph):
 
     def _convolutional(self, shape: ConvolutionalShape) -> str:
         maps = self._filtered(self.input((1, 4, shape.height // 2, None)))
-        columns = self.reshaped(self.add("Transpose", maps, perm=[0, 3, 2, 1]), -1, self._inputs_of("projection"))
+        columns = self.reshaped(
+            self.add("Transpose", maps, perm=[0, 3, 2, 1]), -1, self._inputs_of("projection")
+        )
         frames = self._dense(columns, "projection")
         for depth in range(shape.blocks):
             if depth == shape.blocks // 2:
@@ -89,7 +91,9 @@ class _LineGraph(Graph):
         rounded = integers.to_integers(self, maps, Levels.between(0, 1))
         for filters, bias, highest, strides in layers:
             levels = Levels.between(0, highest)
-            rounded = integers.convolution(self, rounded, filters, bias, levels, strides=strides, pads=[1] * 4)
+            rounded = integers.convolution(
+                self, rounded, filters, bias, levels, strides=strides, pads=[1] * 4
+            )
         return integers.to_floats(self, rounded)
 
     def _block(self, frames: str, name: str, shape: ConvolutionalShape) -> str:
@@ -103,7 +107,10 @@ class _LineGraph(Graph):
         return self._dense(self.add("Relu", wide), f"{name}.narrowing")
 
     def _tesseract(self, shape: TesseractShape) -> str:
-        maps, stride = self.add("Conv", self.input(), *self._layer("convolution"), pads=[1] * 4), [shape.stride] * 2
+        maps, stride = (
+            self.add("Conv", self.input(), *self._layer("convolution"), pads=[1] * 4),
+            [shape.stride] * 2,
+        )
         maps = self.add("Tanh", self.add("MaxPool", maps, kernel_shape=stride, strides=stride))
         columns = self.add("Transpose", self.squeezed(maps, 0), perm=[1, 2, 0])
         steps = self.add("Transpose", self._lstm(columns, "column", last_only=True), perm=[1, 0, 2])
@@ -114,7 +121,10 @@ class _LineGraph(Graph):
     def _cnn_lstm(self, shape: CnnLstmShape) -> str:
         maps, frames = self.input((1, 1, shape.height, None)), self.input((1,), np.int64)
         for depth in range(len(shape.filters)):
-            maps, pool = self.add("Conv", maps, *self._layer(f"convolutions.{depth}"), pads=[1] * 4), [2, 2 - (depth > 1)]
+            maps, pool = (
+                self.add("Conv", maps, *self._layer(f"convolutions.{depth}"), pads=[1] * 4),
+                [2, 2 - (depth > 1)],
+            )
             maps = self.add("Relu", self.add("MaxPool", maps, kernel_shape=pool, strides=pool))
         steps = self.reshaped(self.add("Transpose", maps, perm=[3, 0, 2, 1]), 0, 1, -1)
         steps = self.layer_norm(self.add("Slice", steps, np.array([0]), frames), self._arrays, "norm")
@@ -138,7 +148,9 @@ class _LineGraph(Graph):
             arguments = (steps, first, second, bias, "", "", "", "", *first_scale, *second_scale)
             result = self.add("DynamicQuantizeLSTM", *arguments, output=0, domain="com.microsoft", **options)
         else:
-            result = self.add("LSTM", steps, inputs[None], states[None], bias, output=int(last_only), **options)
+            result = self.add(
+                "LSTM", steps, inputs[None], states[None], bias, output=int(last_only), **options
+            )
         return result if last_only else self.squeezed(result, 1)
 
     def _dense(self, values: str, name: str) -> str:

@@ -58,7 +58,9 @@ def _from_components(path: Path, components: dict[int, bytes]) -> LineWeights:
 
 def _checked_shape(source: Layer, tanh: Layer, lstms: list[Layer], softmax: Layer) -> TesseractShape:
     misfit = FormatError("the sizes of its layers do not fit together")
-    fits = tanh.matrices[0].shape == (tanh.outputs, 10) and softmax.matrices[0].shape[1] == lstms[-1].outputs + 1
+    fits = (
+        tanh.matrices[0].shape == (tanh.outputs, 10) and softmax.matrices[0].shape[1] == lstms[-1].outputs + 1
+    )
     for before, layer in zip([tanh, *lstms], lstms, strict=False):
         wanted = (layer.outputs, before.outputs + layer.outputs + 1)
         fits &= layer.inputs == before.outputs and all(gate.shape == wanted for gate in layer.matrices)
@@ -67,7 +69,10 @@ def _checked_shape(source: Layer, tanh: Layer, lstms: list[Layer], softmax: Laye
     column, first, backward, last = (layer.outputs for layer in lstms)
     try:
         return TesseractShape(
-            height=source.settings[1], filters=tanh.outputs, column_states=column, states=(first, backward, last)
+            height=source.settings[1],
+            filters=tanh.outputs,
+            column_states=column,
+            states=(first, backward, last),
         )
     except ValidationError as error:
         raise misfit from error

@@ -16,7 +16,7 @@ from offizin.page.model import UNREADABLE, Alternative
 from offizin.recognizer.decoding import Reading, variants
 from offizin.recognizer.word_list import WordList
 
-_SURE, _LEAST_ODDS, _MOST_ALTERNATIVES = 0.98, 50, 11
+_SURE, _LEAST_ODDS, _MOST_ALTERNATIVES = 0.97, 40, 7
 _FIRST_TO_LAST_LETTER = regex.compile(rf"[\p{{L}}{UNREADABLE}](.*[\p{{L}}\p{{M}}{UNREADABLE}])?")
 
 
@@ -61,7 +61,9 @@ def _style(places: Reading) -> TypeStyle | None:
     logits = [place.styles for place in places if place.styles and place.symbol[:1].isalnum()]
     if not logits:
         return None
-    shown = (style for style, column in zip(TypeStyle, zip(*logits, strict=True), strict=True) if sum(column) > 0)
+    shown = (
+        style for style, column in zip(TypeStyle, zip(*logits, strict=True), strict=True) if sum(column) > 0
+    )
     return TypeStyle(sum(style.value for style in shown))
 
 

@@ -14,9 +14,18 @@ from offizin.formats.datasets import open_lines
 from offizin.generator.lines import generate_lines
 from offizin.page import Box
 from offizin.recognizer import load_recognizer, storage
+from offizin.recognizer.line_weights import LineWeights
+from offizin.recognizer.networks import build_network, stack_lines
+from offizin.recognizer.onnx_network import OnnxNetwork
+from offizin.recognizer.shapes import CnnLstmShape, ConvolutionalShape, TesseractShape
 from offizin.tools import tesseract
 
 TEXT = "Johann Berger, Hofrath in Prag"
+SMALL_SHAPES = [
+    ConvolutionalShape(filters=(4, 6, 8), features=16, blocks=2),
+    TesseractShape(states=(8, 8, 8)),
+    CnnLstmShape(filters=(4, 4, 4), states=(8, 8)),
+]
 
 
 @pytest.mark.parametrize("spec", [None, "frk", "tesseract:deu", "tesseract:default"])
@@ -53,9 +62,7 @@ def test_margins_scale_contrast_and_neighbours_do_not_matter(shipped, draw_line)
     assert [found.text for found in shipped.read_lines(variants)] == [TEXT] * len(variants)
 
 
-@pytest.mark.parametrize(
-    "shape", [TesseractShape(states=(8, 8, 8)), CnnLstmShape(filters=(4, 4, 4), states=(8, 8))]
-)
+@pytest.mark.parametrize("shape", SMALL_SHAPES)
 @settings(max_examples=6)
 @given(widths=st.lists(st.integers(12, 500), min_size=2, max_size=4))
 def test_no_network_lets_other_lines_reach_a_line(shape, widths):
@@ -66,6 +73,21 @@ def test_no_network_lets_other_lines_reach_a_line(shape, widths):
     with torch.no_grad():
         together, alone = network(*stack_lines(lines)), network(*stack_lines(lines[1:2]))
     torch.testing.assert_close(together[:frames, 1], alone[:frames, 0])
+
+
+@pytest.mark.parametrize("shape", SMALL_SHAPES)
+@pytest.mark.parametrize(("in_integers", "tolerance"), [(False, 1e-4), (True, 0.2)])
+def test_onnx_runtime_computes_what_pytorch_does(tmp_path, shape, in_integers, tolerance):
+    torch.manual_seed(0)
+    line = np.random.default_rng(0).uniform(-1, 1, (shape.height, 203)).astype(np.float32)
+    network = build_network(shape, 3)
+    with torch.no_grad():
+        network(*stack_lines([line]))  # moves the batch statistics off their starting values
+        features = network.eval().encode(*stack_lines([line]))[: 203 // shape.stride, 0]
+        wanted = [head(features).numpy() for head in network.heads]
+    arrays = {name: values.numpy() for name, values in network.state_dict().items()}
+    found = OnnxNetwork(LineWeights(tmp_path, shape, arrays, ("a", "b")), in_integers)(line)
+    np.testing.assert_allclose(np.array(found), np.array(wanted), atol=tolerance)
 
 
 @settings(max_examples=15)
@@ -135,7 +157,7 @@ def test_unknown_models_are_refused_with_the_choices(tmp_path):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"version": 2}, "format version 2"),
+        ({"version": 3}, "format version 3"),
         ({"symbols": ["a"]}, "does not fit"),
         ({"shape": {"kind": "transformer"}}, "'shape' is wrong"),
     ],

@@ -13,6 +13,7 @@ from offizin.formats.page_xml.custom import parse_custom
 from offizin.formats.page_xml.schema import ELEMENT_OF_KIND, LINE_HOLDER
 from offizin.formats.page_xml.text_style import ATTRIBUTES, stated_style, style_from
 from offizin.page import Cell, Kind, Line, Page, Polygon, Region, RegionClass, Word
+from offizin.page.model import Alternative
 from offizin.storage import limits
 from offizin.storage.notes import Notes, reported
 from offizin.storage.stored_files import Source, StoredFile
@@ -193,13 +194,17 @@ def _read_line(element: Element, region_style: dict[str, str], notes: Notes) -> 
 
 
 def _read_word(element: Element, line_style: dict[str, str], notes: Notes) -> Word:
-    text, confidence = _read_text(element, notes)
+    (text, confidence), *others = _read_versions(element, notes)
+    alternatives = tuple(
+        Alternative(clean_line(other), rating) for other, rating in others if rating is not None
+    )
+    notes.drop("alternative transcriptions", len(others) - len(alternatives))
     text = text or "".join(_read_text(glyph, notes)[0] for glyph in element.iterchildren("{*}Glyph"))
     polygon = _read_points(element.find("{*}Coords"), notes)
     if not polygon:
         _note_missing_points("word", polygon, notes)
     style = style_from(stated_style(element, line_style))
-    return Word(polygon, clean_line(text), confidence, element.get("id"), style)
+    return Word(polygon, clean_line(text), confidence, element.get("id"), style, alternatives)
 
 
 def _note_missing_points(part: str, replacement: Polygon, notes: Notes) -> None:
@@ -215,16 +220,20 @@ def _read_points(element: Element | None, notes: Notes) -> Polygon:
 
 
 def _read_text(element: Element, notes: Notes) -> tuple[str, float | None]:
-    """The transcription with the lowest index that is not empty, and its confidence."""
+    first, *others = _read_versions(element, notes)
+    notes.drop("alternative transcriptions", len(others))
+    return first
+
+
+def _read_versions(element: Element, notes: Notes) -> list[tuple[str, float | None]]:
+    """The transcriptions that are not empty, by their index, with their confidences. At least one."""
     versions = sorted(element.iterchildren("{*}TextEquiv"), key=_index)
     readings = [
         (clean_text(version.findtext("{*}Unicode") or version.findtext("{*}PlainText")), version.get("conf"))
         for version in versions
     ]
-    filled = [reading for reading in readings if reading[0]]
-    notes.drop("alternative transcriptions", len(filled[1:]))
-    text, confidence = (filled or readings or [("", None)])[0]
-    return text, parse_confidence(confidence, notes)
+    filled = [reading for reading in readings if reading[0]] or readings[:1] or [("", None)]
+    return [(text, parse_confidence(confidence, notes)) for text, confidence in filled]
 
 
 def _article_of_lines(lines: list[Element]) -> str | None:

@@ -10,7 +10,7 @@ from offizin.formats.coordinates import format_confidence, format_points, line_o
 from offizin.formats.page_xml.custom import format_tag
 from offizin.formats.page_xml.schema import ELEMENT_OF_KIND, LINE_HOLDER, NAMESPACE
 from offizin.formats.page_xml.text_style import style_attributes
-from offizin.page import Kind, Line, Page, Polygon, Region, RegionClass, TypeStyle
+from offizin.page import Kind, Line, Page, Polygon, Region, RegionClass, TypeStyle, Word
 from offizin.storage.xml_files import DECLARATION, Identifiers, escape
 from offizin.version import VERSION
 
@@ -122,7 +122,7 @@ class _Body:
             add(f'{inner}<Baseline points="{format_points(line.baseline)}"/>')
         for number, word in enumerate(line.words, 1):
             word_name = self._ids.claim(word.id, f"{name}w{number}")
-            content = _coords(word.polygon) + _text(word.text, word.confidence) + _text_style(word.style)
+            content = _coords(word.polygon) + _readings(word) + _text_style(word.style)
             add(f'{inner}<Word id="{word_name}">{content}</Word>')
         if line.text or line.confidence is not None:
             add(inner + _text(line.text, line.confidence))
@@ -145,9 +145,16 @@ def _coords(outline: Polygon, confidence: float | None = None) -> str:
     return f'<Coords points="{format_points(outline)}"{_conf(confidence)}/>'
 
 
-def _text(text: str, confidence: float | None = None) -> str:
+def _readings(word: Word) -> str:
+    if not word.alternatives:
+        return _text(word.text, word.confidence)
+    readings = enumerate([(word.text, word.confidence), *word.alternatives], 1)
+    return "".join(_text(*reading, f' index="{index}"') for index, reading in readings)
+
+
+def _text(text: str, confidence: float | None = None, index: str = "") -> str:
     content = escape(text).replace("&#10;", "\n")
-    return f"<TextEquiv{_conf(confidence)}><Unicode>{content}</Unicode></TextEquiv>"
+    return f"<TextEquiv{index}{_conf(confidence)}><Unicode>{content}</Unicode></TextEquiv>"
 
 
 @cache

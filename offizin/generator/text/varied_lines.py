@@ -1,4 +1,4 @@
-"""The lines of `gen lines --vary`: a corpus as old printers set it, among names, figures and other scripts."""
+"""`gen lines --vary`: a corpus as old printers set it, among names, figures and other scripts."""
 
 import re
 from collections import defaultdict
@@ -16,7 +16,7 @@ from offizin.generator.text.spans import LOOK_MARKS, Look, Span
 from offizin.generator.text.spelling import JOINT, Spelling
 from offizin.page.spelling import plain_spelling
 
-_TYPED = str.maketrans("„“”»«‚‘’—–", "\"\"\"\"\"'''--")
+_TYPED = str.maketrans("„“”»«‚‘’—–", '"""""\'\'\'--')
 _KINDS = {"prose": 52, "entry": 20, "rare": 8, "figures": 7, "capitals": 4, "short": 6, "foreign": 3}
 _FOREIGN_LOCALES = ("el_GR", "el_GR", "ru_RU", "ru_RU", "he_IL")
 _NO_MARKS = re.compile(f"[{''.join(LOOK_MARKS.values())}\U000f0000-\U000f00ff]")
@@ -124,7 +124,9 @@ class VariedLines:
         foreign = _foreign_words(self._random.choice(_FOREIGN_LOCALES))
         words, is_whole = self._prose(length).split(), self._random.random() < 0.6
         start = 0 if is_whole else self._random.randrange(len(words) // 2)
-        for at in range(start, len(words) if is_whole else min(start + self._random.randint(1, 3), len(words))):
+        for at in range(
+            start, len(words) if is_whole else min(start + self._random.randint(1, 3), len(words))
+        ):
             word = self._random.choice(foreign) + self._random.choice(("", "", "", "", ",", "."))
             words[at] = self._random.choice((word, word, word, word, word.capitalize()))
         return " ".join(words)

@@ -31,9 +31,7 @@ def parse_languages(languages: str | Iterable[str]) -> tuple[str, ...]:
     codes = tuple(dict.fromkeys(listed.lower().replace(",", " ").replace("+", " ").split()))
     for code in codes:
         if code not in letter_models():
-            raise InputError(
-                f"there is no language {code!r}. Choose from {', '.join(letter_models())}, or drop --language."
-            )
+            raise InputError(f"there is no language {code!r}. Choose from {', '.join(letter_models())}.")
     return codes
 
 

@@ -1,0 +1,109 @@
+"""What a volume's surely read words say about its doubtful ones."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from offizin.page import Line, Word
+from offizin.page.model import Alternative
+from offizin.page.spelling import plain_spelling
+from offizin.recognizer.language.languages import find_languages, letter_models, log_chances
+from offizin.recognizer.language.letters import LetterModel, Runs, bare_word
+
+Doubt = tuple[Alternative, ...]
+"""All readings of one word, the network's favourite first."""
+
+_SURE = 0.9
+_MOST_PASSAGES, _MOST_WORDS, _DOUBTS_AT_ONCE = 300, 200_000, 5000
+_FOREIGN_SHARE = 0.03
+"""Of words in any other language, so that a foreign name is not taken for an error."""
+# In nats, against the network's log-probability. Fitted to lines that the network was not trained on.
+_LETTERS_WEIGHT, _BONUS_A_LETTER, _REPETITION_WEIGHT, _MARGIN = 0.3, 0.9, 0.4, 0.5
+_bare_word = lru_cache(maxsize=1 << 16)(bare_word)
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """What some lines hold. It is the same before and after their doubts are settled."""
+
+    passages: list[str]
+    """Each line's sure words."""
+    doubts: list[tuple[Doubt, str]]
+    """Each with the reading that stands in the text."""
+
+    @classmethod
+    def of(cls, lines: Iterable[Line]) -> "Evidence":
+        passages, doubts = [], []
+        for line in lines:
+            sure = (word.text for word in line.words if not word.alternatives and _confidence(word) > _SURE)
+            passages.append(" ".join(sure))
+            doubts += [(doubt_of(word), word.text) for word in line.words if word.alternatives]
+        return cls(list(filter(None, passages)), doubts)
+
+
+def doubt_of(word: Word) -> Doubt:
+    """Rounded as in a PAGE file, so that a page counts the same whether it was read now or earlier."""
+    readings = [(word.text, _confidence(word)), *word.alternatives]
+    rounded = (Alternative(text, round(confidence, 4)) for text, confidence in readings)
+    return tuple(sorted(rounded, key=lambda reading: (-reading.confidence, reading.text)))
+
+
+def _confidence(word: Word) -> float:
+    return 1 if word.confidence is None else round(word.confidence, 4)
+
+
+class Vocabulary:
+    def __init__(self, passages: Sequence[str], languages: Sequence[str] = ()) -> None:
+        """Without `languages`, they are found from the passages."""
+        words = [word for passage in passages for word in passage.split()]
+        self._repeats: Counter[str] = Counter()
+        for word, count in Counter(words).items():
+            self._repeats[plain_spelling(word)] += count
+        self._letters = LetterModel.learn(filter(None, map(_bare_word, _thinned(words, _MOST_WORDS))))
+        sample = (
+            list(filter(None, map(_bare_word, row.split()))) for row in _thinned(passages, _MOST_PASSAGES)
+        )
+        self.languages = (
+            dict.fromkeys(languages, 1 / len(languages))
+            if languages
+            else find_languages(list(filter(None, sample)))
+        )
+        """Their shares."""
+
+    def settle(self, doubts: Sequence[Doubt]) -> list[str]:
+        """The likeliest reading of each."""
+        choices = []
+        for start in range(0, len(doubts), _DOUBTS_AT_ONCE):
+            part = doubts[start : start + _DOUBTS_AT_ONCE]
+            merits = self._merits(sorted({reading.text for doubt in part for reading in doubt}))
+            choices += [_likeliest(doubt, merits) for doubt in part]
+        return choices
+
+    def _merits(self, words: Sequence[str]) -> dict[str, float]:
+        bare = list(map(_bare_word, words))
+        shares = np.array([self.languages.get(code, 0) for code in letter_models()]) + _FOREIGN_SHARE / len(
+            letter_models()
+        )
+        by_language = log_chances(bare) + np.log(shares / shares.sum())[:, None]
+        letters = np.logaddexp.reduce([*by_language, self._letters.log_chances(Runs(bare))])
+        merits = _LETTERS_WEIGHT * letters + _BONUS_A_LETTER * np.array(list(map(len, bare)))
+        # A house number is no likelier for standing in other entries.
+        repeats = [
+            0 if "0" in own else self._repeats[plain_spelling(word)]
+            for word, own in zip(words, bare, strict=True)
+        ]
+        return dict(zip(words, (merits + _REPETITION_WEIGHT * np.log1p(repeats)).tolist(), strict=True))
+
+
+def _likeliest(doubt: Doubt, merits: dict[str, float]) -> str:
+    scores = [math.log(confidence + 1e-5) + merits[text] for text, confidence in doubt]
+    scores[0] += _MARGIN
+    return doubt[scores.index(max(scores))].text
+
+
+def _thinned(items: Sequence[str], most: int) -> Sequence[str]:
+    return items[:: len(items) // most + 1]
