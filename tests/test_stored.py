@@ -16,16 +16,19 @@ from offizin.errors import InputError
 from offizin.evaluation.quality.calibration import load_calibration
 from offizin.fonts import load_font
 from offizin.formats.datasets import validation_stems
+from offizin.formats.line_styles import read_styles
 from offizin.formats.page_json import read_page_json
 from offizin.formats.page_xml import read_page
 from offizin.formats.page_xml.checked import checked_parts
 from offizin.formats.volume_file import listed_pages
+from offizin.page import TypeStyle
 from offizin.pipeline.adapt.folder import claim
 from offizin.pipeline.earlier_work import is_machine_output
 from offizin.recognizer import load_recognizer
 from offizin.review.address import read_address
 from offizin.runtime.model_folder import model_identity, model_name
 from offizin.scans.images import load_image
+from offizin.storage.stored_files import StoredFile
 from offizin.structure.model import load_structure
 from offizin.training.checkpoints import CHECKPOINT_FILE
 from offizin.volume.export import export_volume
@@ -57,8 +60,16 @@ def test_a_run_from_the_formerly_shipped_detector_keeps_its_start():
     assert start_identity(SHIPPED_MODEL, "detector@000000000000") == model_identity(SHIPPED_MODEL)
 
 
-def test_a_recognizer_opens():
-    (line,) = load_recognizer(STORED / "recognizer-1").read_lines([load_image(STORED / "labelled/page.png")])
+def test_the_styles_of_a_line_open():
+    assert read_styles(StoredFile(STORED / "line-1.style")) == (
+        TypeStyle.BOLD | TypeStyle.ITALIC,
+        TypeStyle(0),
+    )
+
+
+@pytest.mark.parametrize("name", ["recognizer-1", "recognizer-2"])
+def test_a_recognizer_opens(name):
+    (line,) = load_recognizer(STORED / name).read_lines([load_image(STORED / "labelled/page.png")])
     assert line.box.width == 420
 
 

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from offizin import files
 from offizin.errors import InputError
+from offizin.formats.type_styles import NAMES, names_of, style_named
 from offizin.page import Line, TypeStyle
 from offizin.storage.stored_files import StoredFile
 from offizin.storage.text_files import read_json
@@ -21,16 +22,18 @@ def styles_of(line: Line) -> tuple[TypeStyle, ...]:
 
 
 def write_styles(path: Path, line: Line) -> None:
-    words = [[str(flag.name).lower() for flag in style] for style in styles_of(line)]
+    words = [names_of(style) for style in styles_of(line)]
     files.write_text(path, json.dumps({"version": _VERSION, "words": words}) + "\n")
 
 
 def read_styles(file: StoredFile) -> tuple[TypeStyle, ...]:
     content = read_json(file)
     try:
-        if content["version"] == _VERSION:
-            return tuple(TypeStyle(sum(TypeStyle[n.upper()].value for n in {*w})) for w in content["words"])
-    except (KeyError, TypeError, AttributeError):
+        if content["version"] == _VERSION and all(
+            {*names} <= {*NAMES.values()} for names in content["words"]
+        ):
+            return tuple(map(style_named, content["words"]))
+    except (KeyError, TypeError):
         pass
     raise InputError(
         f"{file}: does not hold type styles of version {_VERSION}. Delete it, or update Offizin."

@@ -1,12 +1,16 @@
 import shutil
 
 import pytest
+import torch
 
 from offizin.formats.datasets import open_lines
 from offizin.ocr_finetune import suggest_lines, train_recognizer
 from offizin.ocr_finetune.starting_models import PRESETS, new_models
 from offizin.ocr_finetune.task import LineTask
+from offizin.page import TypeStyle
 from offizin.recognizer import load_recognizer
+from offizin.recognizer.networks import build_network
+from offizin.recognizer.shapes import CnnLstmShape, ConvolutionalShape, TesseractShape
 from offizin.recognizer.storage import load_line_models
 from offizin.recognizer.traineddata import Slot, split_components
 from offizin.storage.text_files import read_table
@@ -58,6 +62,30 @@ def test_lstmtraining_continues_an_installed_integer_model(write_lines, tmp_path
 def test_folds_learn_from_scratch_and_vote(vote, numbers):
     assert len(load_line_models(vote)) == 2
     assert share_read_right(vote, numbers) >= 0.9
+
+
+def test_a_convolutional_network_learns_symbols_and_styles(write_lines, tmp_path):
+    texts = [f"{number} {letter}" for number in range(4) for letter in "ox"]
+    lines = write_lines(tmp_path / "lines", texts)
+    for number in range(len(texts)):
+        (lines / f"{number}.style").write_text('{"version": 1, "words": [["bold"], []]}')
+    options = TINY | {"shape": "convolutional", "learning_rate": 0.004, "batch_size": 8}
+    model = train_recognizer([lines], tmp_path / "out", **options, epochs=50).path
+    (line,) = load_recognizer(model).read_lines([open_lines(lines)[3].load_image()])
+    assert [(word.text, word.style) for word in line.words] == [("1", TypeStyle.BOLD), ("x", TypeStyle(0))]
+
+
+def test_every_network_trains_under_bf16_autocast():
+    for shape in (
+        ConvolutionalShape(features=8),
+        TesseractShape(states=(8, 8, 8)),
+        CnnLstmShape(states=(8,)),
+    ):
+        network = build_network(shape, 3)
+        with torch.autocast("cpu", torch.bfloat16):
+            logits = network(torch.rand(2, shape.height, 24), torch.tensor([24, 20]))
+        logits.sum().backward()
+        assert logits.dtype == network.output.weight.grad.dtype == torch.float32
 
 
 def test_fine_tuning_enlarges_the_alphabet_from_all_splits(vote, numbers, write_lines, tmp_path):
