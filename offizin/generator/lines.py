@@ -1,6 +1,7 @@
 """`gen lines`: line images beside their text, cut from typeset sheets."""
 
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -40,11 +41,12 @@ def generate_lines(
     face: str | None = None,
     cluster: str | None = None,
     vary: bool = False,
+    styles: bool = False,
 ) -> Outcome:
     """Write `n` pairs of `<stem>.png` and `<stem>.gt.txt` to `out`, in all faces unless one is named.
 
-    With `vary`, the corpus is respelled and mixed with other text, and `<stem>.style` holds the type styles.
-    Lines that an earlier run with the same settings finished are kept.
+    With `vary`, the corpus is respelled and mixed with other text. That, or `styles`, also writes the type
+    styles to `<stem>.style`. Lines that an earlier run with the same settings finished are kept.
     """
     check_count(n)
     out = Path(out)
@@ -67,7 +69,7 @@ def generate_lines(
             n,
             batch_size=LINES_PER_SHEET * SHEETS_PER_RUN,
             is_done=lambda index: all((out / f"{_stem(index)}{end}").exists() for end in (".gt.txt", ".png")),
-            print_batch=_print_lines,
+            print_batch=partial(_print_lines, styles or vary),
             workers=workers,
             cluster=cluster,
         )
@@ -77,7 +79,7 @@ def _stem(index: int) -> str:
     return f"line_{index + 1:07d}"
 
 
-def _print_lines(batch: Batch) -> list[str]:
+def _print_lines(with_styles: bool, batch: Batch) -> list[str]:
     order, failures = batch.order, []
     sheets = range(batch.items[0] // LINES_PER_SHEET, batch.items[-1] // LINES_PER_SHEET + 1)
     for sheet, proof in order.proofs(sheets):
@@ -93,6 +95,7 @@ def _print_lines(batch: Batch) -> list[str]:
                 save_image(batch.folder / f"{_stem(index)}.png", image)
                 if order.styles[0].folder.name == _VARIED:
                     _hide_foreign_letters(line)
+                if with_styles:
                     line_styles.write_styles(batch.folder / f"{_stem(index)}{line_styles.SUFFIX}", line)
                 files.write_text(batch.folder / f"{_stem(index)}.gt.txt", line.text + "\n")
     return failures

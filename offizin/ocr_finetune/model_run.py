@@ -28,11 +28,17 @@ _FIXED_OPTIONS = {"engine", "backend", "shape", "height", "weights", "policy", "
 
 class ModelRun:
     def __init__(
-        self, folder: Path, model: LineModel, split: Split, options: TrainingOptions, words: Sequence[str]
+        self,
+        folder: Path,
+        model: LineModel,
+        split: Split,
+        options: TrainingOptions,
+        words: Sequence[str],
+        base_name: str | None,
     ) -> None:
         self.folder, self.split = folder, split
         self._model, self._options = model, options
-        self._base_name = None if options.shape else Path(options.base or "default").name
+        self._base_name = base_name
         self._dictionaries = export.build_dictionaries(model, words)
         file_name = options.name.removesuffix(tesseract.SUFFIX) + tesseract.SUFFIX
         self.traineddata = folder / file_name if options.engine is Engine.TESSERACT else None

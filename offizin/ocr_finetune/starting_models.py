@@ -1,4 +1,4 @@
-"""What a training run starts from: a trained model, or a new CNN-LSTM of some shape."""
+"""What a training run starts from: a trained model, or a new network of some shape."""
 
 import re
 from pathlib import Path
@@ -15,6 +15,7 @@ from offizin.recognizer.shapes import CnnLstmShape, ConvolutionalShape, Tesserac
 PRESETS = {"paper-small": "40,60:200", "paper": "80,100:200,200", "paper-large": "128,128:600,600"}
 """The three networks of Brandt Skelbye and Dannélls (2021), as FILTERS:STATES."""
 CONVOLUTIONAL = "convolutional"
+_SHIPPED, _FIRST_ALPHABET = "default-2", 296
 
 
 def new_models(shape: str, height: int | None, count: int, seed: int) -> list[LineModel]:
@@ -42,14 +43,37 @@ def _sizes(shape: str) -> dict[str, object]:
     return {key: value for key, value in stated.items() if value}
 
 
-def trained_models(base: str | Path | None, height: int | None, count: int) -> list[LineModel]:
-    """`count` models, taken in turn from the base's voters."""
-    voters = storage.load_line_models(storage.find_source(base))
+def start_name(base: str | Path | None) -> str:
+    """As a run records it."""
+    return _SHIPPED if storage.find_source(base) == storage.SHIPPED_MODEL else Path(str(base)).name
+
+
+def began_from_first_model(base: str | Path | None, stored_name: str | None) -> bool:
+    """Whether a run began from the shipped model at a time when that was Tesseract's network."""
+    return start_name(base) == _SHIPPED and stored_name in ("default", storage.SHIPPED_MODEL.name)
+
+
+def first_model() -> LineModel:
+    """Its shape and alphabet, for a checkpoint to fill."""
+    (model,) = storage.load_line_models(storage.SHIPPED_MODEL / storage.TRAINEDDATA)
+    return model.with_symbols(model.symbols[:_FIRST_ALPHABET])
+
+
+def trained_models(base: str | Path | None, for_tesseract: bool) -> list[LineModel]:
+    """The base's voters."""
+    source = storage.find_source(base)
+    return storage.load_line_models((for_tesseract and storage.companion_of(source)) or source)
+
+
+def fitted(
+    voters: list[LineModel], base: str | Path | None, height: int | None, count: int
+) -> list[LineModel]:
+    """`count` models of this height, taken from the voters in turn."""
     for network in (voter.network for voter in voters):
         if height and height != network.shape.height:
             if not isinstance(network.shape, TesseractShape):
                 raise InputError(
-                    f"{base}: its network is built for a height of {network.shape.height}. Drop --height."
+                    f"{base or 'the shipped model'}: its network is built for a height of {network.shape.height}. Drop --height."
                 )
             # Its first LSTM walks down each column, however long.
             network.shape = network.shape.model_copy(update={"height": height})

@@ -23,6 +23,7 @@ from offizin.runtime.devices import choose_device, uses_bf16
 from offizin.runtime.model_folder import WEIGHTS_FILE
 from offizin.tools import tesseract
 from offizin.training.budget import Budget
+from offizin.training.checkpoints import stored_state
 from offizin.training.ranks import Ranks
 
 log = logging.getLogger(__name__)
@@ -52,12 +53,12 @@ def train_recognizer(
     paths = [Path(data)] if isinstance(data, Path | str) else [Path(path) for path in data]
     _check_setting(paths, out, chosen)
     words = [NORMALIZERS[chosen.policy](word) for word in read_words(chosen.words)] if chosen.words else []
-    models = _starting_models(chosen)
+    folders = [out] if chosen.folds == 1 else [out / f"fold-{fold + 1}" for fold in range(chosen.folds)]
+    start, models = _starting_models(chosen, folders[0])
     sets, splits = _load_data(paths, models[0].network.shape, chosen, clock.seconds * _SHARE_FOR_LOADING)
     texts = sorted(text for line_set in sets for text in line_set.transcriptions)
-    folders = [out] if chosen.folds == 1 else [out / f"fold-{fold + 1}" for fold in range(chosen.folds)]
     parts = zip(folders, _with_alphabet(models, texts), splits, strict=True)
-    runs = [ModelRun(folder, model, split, chosen, words) for folder, model, split in parts]
+    runs = [ModelRun(folder, model, split, chosen, words, start) for folder, model, split in parts]
 
     checked = _lines_to_check(splits[0], clock.seconds) if len(runs) == 1 else []
     if chosen.backend is Backend.TORCH:
@@ -86,13 +87,19 @@ def _check_setting(data: Sequence[Path], out: Path, options: TrainingOptions) ->
         tesseract.version()
 
 
-def _starting_models(options: TrainingOptions) -> list[LineModel]:
+def _starting_models(options: TrainingOptions, folder: Path) -> tuple[str | None, list[LineModel]]:
+    """The name of the start, and a model for each fold."""
+    base, for_tesseract = options.base, options.engine is Engine.TESSERACT
     if options.shape:
-        return starting_models.new_models(options.shape, options.height, options.folds, options.seed)
-    models = starting_models.trained_models(options.base, options.height, options.folds)
-    if options.engine is Engine.TESSERACT and not isinstance(models[0].network.shape, TesseractShape):
-        raise InputError(f"{options.base}: Tesseract cannot run this network. Add --engine lstm.")
-    return models
+        return None, starting_models.new_models(options.shape, options.height, options.folds, options.seed)
+    name = (state := stored_state(folder)) and state.settings.get("from")
+    if starting_models.began_from_first_model(base, name):
+        voters = [starting_models.first_model()]
+    else:
+        name, voters = starting_models.start_name(base), starting_models.trained_models(base, for_tesseract)
+    if for_tesseract and not isinstance(voters[0].shape, TesseractShape):
+        raise InputError(f"{base}: Tesseract cannot run this network. Add --engine lstm.")
+    return name, starting_models.fitted(voters, base, options.height, options.folds)
 
 
 def _load_data(

@@ -10,7 +10,7 @@ from pydantic import BaseModel, ValidationError
 from offizin import files
 from offizin.errors import InputError
 from offizin.recognizer.line_weights import LineWeights
-from offizin.recognizer.shapes import Shape
+from offizin.recognizer.shapes import ConvolutionalShape, Shape
 from offizin.recognizer.tesseract_weights import read_tesseract_weights
 from offizin.runtime import model_folder
 from offizin.runtime.model_folder import DESCRIPTION_FILE, WEIGHTS_FILE
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from offizin.recognizer.line_model import LineModel
 
 SHIPPED_MODEL = Path(__file__).parents[1] / "models" / "recognizer"
+TRAINEDDATA = "offizin.traineddata"
 _KIND, _VERSION = "recognizer", 2
 """Version 2 adds the convolutional shape."""
 
@@ -73,6 +74,15 @@ def load_line_models(source: Path) -> list["LineModel"]:
     from offizin.recognizer.line_model import LineModel
 
     return [LineModel.of(weights) for weights in load_weights(source)]
+
+
+def is_convolutional(source: Path) -> bool:
+    return source.is_dir() and isinstance(_describe(_voter_folders(source)[0]).shape, ConvolutionalShape)
+
+
+def companion_of(source: Path) -> Path | None:
+    """Tesseract cannot run a convolutional network, so a traineddata beside one is a model of its own."""
+    return source / TRAINEDDATA if is_convolutional(source) and (source / TRAINEDDATA).is_file() else None
 
 
 def weight_files(source: Path) -> list[Path]:

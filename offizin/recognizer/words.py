@@ -36,7 +36,13 @@ def assemble_line(reading: Reading, image: Image, rows: slice, word_list: WordLi
     for word, places in zip(words, spelled, strict=True):
         if word.confidence and word.confidence < _SURE and not (word_list and word.text in word_list):
             word.alternatives = _alternatives(places, word.text, word.confidence)
-    confidence = fmean(word.confidence or 0 for word in words)
+    # A line that is surely in another script is no noise, although none of its words is known.
+    confidence = fmean(
+        max(place.choices.get(UNREADABLE, 0) for place in places)
+        if UNREADABLE in word.text
+        else word.confidence or 0
+        for word, places in zip(words, spelled, strict=True)
+    )
     return Line(outline, " ".join(word.text for word in words), words=words, confidence=confidence)
 
 

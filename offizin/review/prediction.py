@@ -1,8 +1,6 @@
 """The models behind the page: they read posted images, whole pages and single lines."""
 
-import json
 from collections.abc import Sequence
-from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -20,7 +18,6 @@ from offizin.scans.images import load_image
 if TYPE_CHECKING:
     from offizin.recognizer import Recognizer
 
-_SHIPPED_RECOGNIZER = Path(__file__).parents[1] / "models" / "recognizer"
 _MEDIA_TYPES = {
     "json": "application/json",
     "page": "application/xml",
@@ -38,13 +35,9 @@ class Predictor:
 
     @cached_property
     def alphabet(self) -> Sequence[str]:
-        """From the description where that has it: PyTorch takes seconds to import."""
-        source = Path(self._parts[1] or _SHIPPED_RECOGNIZER)
-        with suppress(OSError, ValueError, KeyError):
-            return list(json.loads((source / "model.json").read_bytes())["symbols"])
         from offizin.recognizer import storage
 
-        return storage.load_line_models(storage.find_source(source))[0].symbols
+        return storage.load_weights(storage.find_source(self._parts[1]))[0].symbols
 
     @cached_property
     def _recognizer(self) -> "Recognizer":

@@ -12,7 +12,15 @@ from offizin.pipeline.adapt import choice, folder, judging
 from offizin.pipeline.adapt.advice import advice_for
 from offizin.pipeline.adapt.corrections import Correction, Split, find_corrections, write_split
 from offizin.pipeline.adapt.folder import Adapted
-from offizin.pipeline.adapt.training import DETECTOR, RECOGNIZER, USUAL_MINUTES, WITH_FONT, Run, train
+from offizin.pipeline.adapt.training import (
+    DETECTOR,
+    FOR_TESSERACT,
+    RECOGNIZER,
+    USUAL_MINUTES,
+    WITH_FONT,
+    Run,
+    train,
+)
 from offizin.pipeline.model_parts import model_part
 from offizin.pipeline.page_reader import LayoutReader
 from offizin.progress import progress_bar
@@ -28,6 +36,8 @@ log = logging.getLogger(__name__)
 _TRAINING_SHARE = 0.9
 _SECONDS_TO_FINISH, _SECONDS_TO_JUDGE_A_LINE = 20, 0.05
 _LEAST_MINUTES = 0.1
+_FIRST_RECOGNIZER = "default@4bd868a429d6"
+"""It was Tesseract's network, and a run that began from it stays so."""
 
 
 def adapt(
@@ -61,8 +71,10 @@ def adapt(
     choose_device(device)
     lualatex_version()
     corrections = find_corrections(Path(corrected))
-    began_from = folder.stored_settings(out).get("from") or [None]
-    starts = [start_identity(old[DETECTOR], began_from[0]), load_recognizer(old[RECOGNIZER]).identity]
+    began_from = folder.stored_settings(out).get("from") or [None, None]
+    identity = load_recognizer(old[RECOGNIZER]).identity
+    is_of_first_model = old[RECOGNIZER] == storage.SHIPPED_MODEL and began_from[-1] == _FIRST_RECOGNIZER
+    starts = [start_identity(old[DETECTOR], began_from[0]), began_from[-1] if is_of_first_model else identity]
     record = folder.claim(
         out, {"pages": _digest(corrections), "from": starts, "font": font, "seed": seed}, minutes
     )
@@ -78,7 +90,11 @@ def adapt(
         clock.seconds - clock.spent - _SECONDS_TO_FINISH - _SECONDS_TO_JUDGE_A_LINE * lines
     ) * _TRAINING_SHARE
     log.info("Training on %d lines of %d pages, for at most %g minutes.", lines, len(corrections), minutes)
-    engine = "tesseract" if folder.is_tesseracts(old[RECOGNIZER]) else "lstm"
+    engine = "tesseract" if is_of_first_model or folder.is_tesseracts(old[RECOGNIZER]) else "lstm"
+    if engine == "lstm" and storage.is_convolutional(old[RECOGNIZER]):
+        old[FOR_TESSERACT] = (
+            storage.companion_of(old[RECOGNIZER]) or storage.SHIPPED_MODEL / folder.TRAINEDDATA
+        )
     runs = [
         Run(
             name,
@@ -89,22 +105,24 @@ def adapt(
             record.minutes,
             seed,
             device,
-            engine,
+            "tesseract" if name == FOR_TESSERACT else engine,
             max(minutes / USUAL_MINUTES, 1),
         )
-        for name, share in _shares_of_time(split.layout is not None, font).items()
+        for name, share in _shares_of_time(split.layout is not None, font, FOR_TESSERACT in old).items()
     ]
     trained = _train_all(runs)
 
     log.info("Measuring the old and the new models on what was held back.")
+    if FOR_TESSERACT in old:
+        choice.add_companion(split, old[FOR_TESSERACT], trained, device)
     recognizer = choice.choose_recognizer(record, split, old[RECOGNIZER], trained, work, device)
     best_detector = choice.choose_layout(record, split, old[DETECTOR], trained, work, recognizer, device)
     folder.copy_model(best_detector, out / DETECTOR)
-    folder.copy_model(recognizer, out / RECOGNIZER)
+    folder.copy_recognizer(recognizer, out / RECOGNIZER)
     if best_detector == old[DETECTOR]:
         note_origin(out / DETECTOR, model_identity(best_detector))
     if recognizer == old[RECOGNIZER]:
-        note_origin(out / RECOGNIZER, starts[1])
+        note_origin(out / RECOGNIZER, identity)
     _write_companions(out, recognizer, split, device)
     for path in (work / "font").glob("*"):
         files.write_bytes(out / "font" / path.name, path.read_bytes())
@@ -119,7 +137,7 @@ def _reopen(record: Adapted, out: Path, minutes: float) -> None:
     """A run's learning rate has died down by its end, so a longer one must begin again."""
     shutil.rmtree(work := out / folder.WORK, ignore_errors=True)
     if record.recognizer.is_new:
-        folder.copy_model(out / RECOGNIZER, choice.earlier(work, RECOGNIZER))
+        folder.copy_recognizer(out / RECOGNIZER, choice.earlier(work, RECOGNIZER))
     if record.detector.is_new or record.structure.is_new:
         folder.copy_model(out / DETECTOR, choice.earlier(work, DETECTOR))
     record.is_finished, record.minutes = False, minutes
@@ -132,16 +150,18 @@ def _digest(corrections: Sequence[Correction]) -> str:
     )
 
 
-def _shares_of_time(has_layout: bool, font: bool) -> dict[str, float]:
+def _shares_of_time(has_layout: bool, font: bool, companion: bool) -> dict[str, float]:
     """The two recognisers get the same time, so that the font alone makes the difference."""
-    cores, recognizers = available_cores(), [RECOGNIZER, WITH_FONT] if font else [RECOGNIZER]
-    if cores == 1:
-        names = [DETECTOR, *recognizers] if has_layout else recognizers
-        return dict.fromkeys(names, 1 / len(names))
-    in_turn = has_layout and cores == 2
-    return ({DETECTOR: 1.0} if has_layout else {}) | dict.fromkeys(
-        recognizers, 1 / len(recognizers) if in_turn else 1
-    )
+    recognizers = [RECOGNIZER, WITH_FONT] if font else [RECOGNIZER]
+    # Runs that share a core. A traineddata learns slowly, and takes as long as the others together.
+    groups = [[DETECTOR]] if has_layout else []
+    groups += [[FOR_TESSERACT], recognizers] if companion else [[name] for name in recognizers]
+    if (cores := available_cores()) == 1:
+        turns = len(groups)
+    else:
+        turns = 2 if len(groups) > cores else 1
+    shares = {name: 1 / turns / len(group) for group in groups for name in group}
+    return shares | ({DETECTOR: 1.0} if has_layout and cores > 1 else {})
 
 
 def _train_all(runs: Sequence[Run]) -> dict[str, Path]:

@@ -4,10 +4,11 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple
 
+from offizin import files
 from offizin.pipeline.adapt import folder, judging
 from offizin.pipeline.adapt.corrections import Split
 from offizin.pipeline.adapt.folder import Adapted, Part
-from offizin.pipeline.adapt.training import DETECTOR, RECOGNIZER, WITH_FONT
+from offizin.pipeline.adapt.training import DETECTOR, FOR_TESSERACT, RECOGNIZER, WITH_FONT
 
 _OLD, _EARLIER = "old", "earlier"
 
@@ -21,6 +22,16 @@ class _Pairing(NamedTuple):
 def earlier(work: Path, part: str) -> Path:
     """Where a model lies that a shorter run had kept."""
     return work / f"{_EARLIER}-{part}"
+
+
+def add_companion(split: Split, old: Path, trained: Mapping[str, Path], device: str) -> None:
+    """Put the better traineddata, the `old` or the trained one, beside each new convolutional network."""
+    best = min(
+        (old, trained[FOR_TESSERACT] / folder.TRAINEDDATA),
+        key=lambda path: judging.line_errors(judging.read_held_lines(split.held_text, path, device)).cer,
+    )
+    for name in {RECOGNIZER, WITH_FONT}.intersection(trained):
+        files.write_bytes(trained[name] / folder.TRAINEDDATA, best.read_bytes())
 
 
 def choose_recognizer(

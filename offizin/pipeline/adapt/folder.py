@@ -19,7 +19,7 @@ from offizin.structure.description import FOLDER as STRUCTURE_FOLDER
 from offizin.structure.description import structure_path
 from offizin.version import VERSION
 
-RECORD, CALIBRATION, TRAINEDDATA, WORK = "adapt.json", "calibration.json", "offizin.traineddata", ".work"
+RECORD, CALIBRATION, TRAINEDDATA, WORK = "adapt.json", "calibration.json", storage.TRAINEDDATA, ".work"
 _VERSION = 1
 _FIX = "Choose another --out, or delete the folder."
 
@@ -112,6 +112,12 @@ def copy_model(source: Path, target: Path) -> None:
             files.write_bytes(target / path.relative_to(source), path.read_bytes())
 
 
+def copy_recognizer(source: Path, target: Path) -> None:
+    copy_model(source, target)
+    if companion := storage.companion_of(source):
+        files.write_bytes(target / TRAINEDDATA, companion.read_bytes())
+
+
 def combine(detector: Path, structure: Path, target: Path) -> Path:
     """One folder's detector with the structure model that another uses."""
     copy_model(detector, target)
@@ -121,6 +127,7 @@ def combine(detector: Path, structure: Path, target: Path) -> Path:
 
 def export_traineddata(recognizer: Path, path: Path) -> None:
     """A CNN-LSTM has none, because Tesseract cannot run it. Of a vote, it is the first voter."""
+    recognizer = storage.companion_of(recognizer) or recognizer
     if recognizer.is_file():
         files.write_bytes(path, recognizer.read_bytes())
     elif is_tesseracts(recognizer):
@@ -128,4 +135,4 @@ def export_traineddata(recognizer: Path, path: Path) -> None:
 
 
 def is_tesseracts(recognizer: Path) -> bool:
-    return isinstance(storage.load_line_models(recognizer)[0].network.shape, TesseractShape)
+    return isinstance(storage.load_weights(recognizer)[0].shape, TesseractShape)

@@ -14,14 +14,17 @@ from offizin.fonts.user_faces import faces_in
 from offizin.formats.datasets import SPLIT_VERSION, open_lines, open_pages
 from offizin.pipeline.adapt.corrections import Split
 from offizin.progress import hidden_bars
+from offizin.recognizer import storage
 
 DETECTOR, RECOGNIZER, WITH_FONT = "detector", "recognizer", "recognizer-with-font"
+FOR_TESSERACT = "traineddata"
+"""The run that accompanies those of a convolutional network."""
 FACE = "volume"
 
 _LINES_A_MINUTE, _MOST_LINES = 60, 3000
 _PAGES_A_MINUTE, _MOST_PAGES = 2, 200
 _DPI = 160
-_LEARNING_RATE = 3e-3
+_LEARNING_RATE, _CONVOLUTIONAL_RATE = 3e-3, 1e-3
 _STEPS_A_PAGE = 60
 _EPOCHS = 40
 USUAL_MINUTES = 20
@@ -66,8 +69,8 @@ def _generate(run: Run) -> list[Path]:
         generate_pages(count, mixed, style="all", seed=run.seed, dpi=_DPI, workers=1)
         return [mixed]
     count = min(round(run.minutes_in_all * _LINES_A_MINUTE) + 20, _MOST_LINES)
-    generate_lines(count, mixed, seed=run.seed, workers=1)
-    if run.name == RECOGNIZER:
+    generate_lines(count, mixed, seed=run.seed, workers=1, styles=True)
+    if run.name != WITH_FONT:
         return [mixed]
     with faces_in(run.work / "faces"):
         learn_font(run.split.text, run.work / "font", name=FACE)
@@ -115,7 +118,7 @@ def _train_recognizer(run: Run, generated: list[Path], minutes: float) -> None:
         hold_out=0,
         minutes=minutes,
         epochs=run.stretch * _EPOCHS * sizes[0] / sum(sizes),
-        learning_rate=_LEARNING_RATE,
+        learning_rate=_CONVOLUTIONAL_RATE if storage.is_convolutional(run.start) else _LEARNING_RATE,
         seed=run.seed,
         device=run.device,
     )
