@@ -38,9 +38,9 @@ generate() {
     for copy in de-{2..8} fr-{2..4} cs-{2,3} la-{2,3} en-2 pl-2; do
         cp "$work/corpus/${copy%-*}.txt" "$work/corpus/$copy.txt"
     done
-    $offizin gen lines -n 42000 --vary --corpus "$work/corpus" --out "$work/lines/varied"
+    $offizin gen lines -n 43000 --vary --corpus "$work/corpus" --out "$work/lines/varied"
     $offizin gen lines -n 7000 --out "$work/lines/plain"
-    $offizin gen pages -n 70 --style all --dpi 220 --out "$work/lines/pages"
+    $offizin gen pages -n 60 --style all --dpi 220 --out "$work/lines/pages"
 }
 
 train() { # FOLDER OPTION...
@@ -52,7 +52,7 @@ train() { # FOLDER OPTION...
     $offizin ocr train "${sets[@]}" --out "$work/$1" --hold-out 600 --patience 50 "${@:2}"
 }
 
-convolutional() { train convolutional --engine lstm --shape convolutional --batch-size 16 --minutes "${MINUTES:-100}"; }
-tesseract() { train tesseract --minutes "${MINUTES:-30}"; }
+convolutional() { train convolutional --engine lstm --shape convolutional --batch-size 16 --minutes "${MINUTES:-82}"; }
+tesseract() { train tesseract --minutes "${MINUTES:-22}"; }
 
 for step in ${@:-real generate convolutional tesseract}; do "$step"; done

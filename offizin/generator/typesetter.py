@@ -79,8 +79,8 @@ def _isolate_fault(
 ) -> Iterator[Proof | OffizinError]:
     begun = folder / "begun.txt"
     if len(copies) > 1 and isinstance(error, InputError):
-        for copy in copies:
-            yield from typeset([copy], dpi, images)
+        for half in (copies[: len(copies) // 2], copies[len(copies) // 2 :]):
+            yield from typeset(half, dpi, images)
         return
     culprit = int(begun.read_text() or 0) if begun.exists() else 0
     yield from typeset(copies[:culprit], dpi, images)

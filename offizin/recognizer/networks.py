@@ -63,7 +63,7 @@ class ConvolutionalNetwork(LineNetwork):
         self.norm = nn.LayerNorm(shape.features)
         self.output = nn.Linear(shape.features, outputs)
         self.styles = nn.Linear(shape.features, len(TypeStyle))
-        self.to(memory_format=torch.channels_last)  # type: ignore[call-overload]
+        self.to(memory_format=torch.channels_last)
 
     @property
     def heads(self) -> list[nn.Linear]:

@@ -36,13 +36,7 @@ def assemble_line(reading: Reading, image: Image, rows: slice, word_list: WordLi
     for word, places in zip(words, spelled, strict=True):
         if word.confidence and word.confidence < _SURE and not (word_list and word.text in word_list):
             word.alternatives = _alternatives(places, word.text, word.confidence)
-    # A line that is surely in another script is no noise, although none of its words is known.
-    confidence = fmean(
-        max(place.choices.get(UNREADABLE, 0) for place in places)
-        if UNREADABLE in word.text
-        else word.confidence or 0
-        for word, places in zip(words, spelled, strict=True)
-    )
+    confidence = fmean(map(_sureness, words, spelled))
     return Line(outline, " ".join(word.text for word in words), words=words, confidence=confidence)
 
 
@@ -53,6 +47,13 @@ def _word(places: Reading, box: Box) -> Word:
         return Word(box.polygon, _FIRST_TO_LAST_LETTER.sub(UNREADABLE, text), 0.0)
     confidence = math.prod(place.confidence for place in places)
     return Word(box.polygon, text, confidence, style=_style(places))
+
+
+def _sureness(word: Word, places: Reading) -> float:
+    """A line that is surely in another script is no noise, although none of its words is known."""
+    if UNREADABLE in word.text:
+        return max(place.choices.get(UNREADABLE, 0) for place in places)
+    return word.confidence or 0
 
 
 def _alternatives(places: Reading, text: str, confidence: float) -> tuple[Alternative, ...]:

@@ -17,6 +17,7 @@ from offizin.generator.text.spelling import JOINT, Spelling
 from offizin.page.spelling import plain_spelling
 
 _TYPED = str.maketrans("„“”»«‚‘’—–", '"""""\'\'\'--')
+_LOWERED = str.maketrans("ᵉʳᵒᵐ", "erom")
 _KINDS = {"prose": 52, "entry": 20, "rare": 8, "figures": 7, "capitals": 4, "short": 6, "foreign": 3}
 _FOREIGN_LOCALES = ("el_GR", "el_GR", "ru_RU", "ru_RU", "he_IL")
 _NO_MARKS = re.compile(f"[{''.join(LOOK_MARKS.values())}\U000f0000-\U000f00ff]")
@@ -137,7 +138,8 @@ class VariedLines:
         return self._corpus.language if own else self._random.choice(list_languages())
 
     def _expand(self, language: str, section: str) -> str:
-        return _NO_MARKS.sub("", entry_grammar(self._random, language).expand(section)).replace("..", ".")
+        text = entry_grammar(self._random, language).expand(section)
+        return _NO_MARKS.sub("", text).replace("..", ".").translate(_LOWERED)
 
 
 @lru_cache(maxsize=32)

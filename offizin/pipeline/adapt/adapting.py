@@ -1,6 +1,7 @@
 """`offizin adapt`: fine-tune the models on corrected pages, and keep what got better."""
 
 import logging
+import math
 import shutil
 from collections.abc import Sequence
 from pathlib import Path
@@ -156,10 +157,8 @@ def _shares_of_time(has_layout: bool, font: bool, companion: bool) -> dict[str, 
     # Runs that share a core. A traineddata learns slowly, and takes as long as the others together.
     groups = [[DETECTOR]] if has_layout else []
     groups += [[FOR_TESSERACT], recognizers] if companion else [[name] for name in recognizers]
-    if (cores := available_cores()) == 1:
-        turns = len(groups)
-    else:
-        turns = 2 if len(groups) > cores else 1
+    cores = available_cores()
+    turns = math.ceil(len(groups) / cores)
     shares = {name: 1 / turns / len(group) for group in groups for name in group}
     return shares | ({DETECTOR: 1.0} if has_layout and cores > 1 else {})
 
