@@ -53,6 +53,7 @@ train() { # FOLDER OPTION...
 }
 
 convolutional() { train convolutional --engine lstm --shape convolutional --batch-size 16 --minutes "${MINUTES:-82}"; }
+languages() { "${PYTHON:-python}" -m offizin.ocr_finetune.languages "$work/corpus" "$work/languages"; }
 tesseract() { train tesseract --minutes "${MINUTES:-22}"; }
 
-for step in ${@:-real generate convolutional tesseract}; do "$step"; done
+for step in ${@:-real generate languages convolutional tesseract}; do "$step"; done

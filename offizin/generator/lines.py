@@ -103,8 +103,9 @@ def _print_lines(with_styles: bool, batch: Batch) -> list[str]:
 
 def _hide_foreign_letters(line: Line) -> None:
     """So that a recogniser learns to say that it cannot read them."""
-    for part in (line, *line.words):
-        part.text = _FOREIGN_LETTER.sub(UNREADABLE, part.text)
+    line.text = _FOREIGN_LETTER.sub(UNREADABLE, line.text)
+    for word in line.words:
+        word.text = _FOREIGN_LETTER.sub(UNREADABLE, word.text)
 
 
 def _cut(sheet: Image, line: Line, rng: np.random.Generator, allow_neighbours: bool) -> Image:

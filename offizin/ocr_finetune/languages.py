@@ -7,6 +7,8 @@ import sys
 from functools import cache
 from pathlib import Path
 
+from numpy.typing import NDArray
+
 from offizin.recognizer.language.languages import KIND, VERSION
 from offizin.recognizer.language.letters import LetterModel, bare_word
 from offizin.runtime.model_folder import save_arrays
@@ -17,7 +19,7 @@ _MOST_WORDS = 160_000
 
 
 def learn_languages(corpus: Path, out: Path) -> None:
-    texts, arrays = sorted(corpus.glob("??.txt")), {}
+    texts, arrays = sorted(corpus.glob("??.txt")), dict[str, NDArray]()
     for path in texts:
         words = list(filter(None, map(cache(bare_word), read_text(path).split())))
         model = LetterModel.learn(words[:: -(-len(words) // (2 * _MOST_WORDS))][:_MOST_WORDS], prune=True)

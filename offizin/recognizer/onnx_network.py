@@ -15,7 +15,7 @@ from offizin.recognizer.line_weights import LineWeights
 from offizin.recognizer.shapes import FRAME_STEP, CnnLstmShape, ConvolutionalShape, TesseractShape
 from offizin.runtime import integers, model_folder
 from offizin.runtime.integers import Levels
-from offizin.runtime.onnx_graph import Graph
+from offizin.runtime.onnx_graph import Graph, Value
 
 _ONNX_GATE_ORDER = [0, 3, 1, 2]
 _LSTM_PARTS = ("weight_ih_l0", "weight_hh_l0", "bias_ih_l0", "bias_hh_l0")
@@ -145,7 +145,18 @@ class _LineGraph(Graph):
         options |= {"hidden_size": states.shape[1]}
         if in_integers:
             (first, *first_scale), (second, *second_scale) = map(_rounded, (inputs, states))
-            arguments = (steps, first, second, bias, "", "", "", "", *first_scale, *second_scale)
+            arguments: tuple[Value, ...] = (
+                steps,
+                first,
+                second,
+                bias,
+                "",
+                "",
+                "",
+                "",
+                *first_scale,
+                *second_scale,
+            )
             result = self.add("DynamicQuantizeLSTM", *arguments, output=0, domain="com.microsoft", **options)
         else:
             result = self.add(
