@@ -88,7 +88,7 @@ def train_round(model: LineModel, samples: Sequence[Sample], learning_rate: floa
         files.write_bytes(lines, pack("I", len(samples)) + b"".join(map(_record, samples)))
         files.write_text(listing, f"{lines}\n")
         common: list[str | Path] = ["--traineddata", start, "--model_output", result]
-        rate = ["--reset_learning_rate", "--learning_rate", str(learning_rate)] if learning_rate else []
+        rate = tesseract.rate_options(learning_rate)
         limits = ["--max_iterations", str(len(samples)), "--target_error_rate", "-1"]
         training: list[str | Path] = ["--continue_from", network, "--train_listfile", listing, *limits, *rate]
         tesseract.run_tool("lstmtraining", *common, *training, seconds=120 + 10 * len(samples))

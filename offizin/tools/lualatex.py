@@ -1,4 +1,4 @@
-"""Running lualatex: no shell escape, no sockets, no files outside its folder, and a time limit."""
+"""Running lualatex: no shell escape, no sockets, no writing outside its folder, and a time limit."""
 
 import re
 from pathlib import Path
@@ -8,7 +8,7 @@ from offizin.tools.process import find_program, run_program
 
 OLDEST_VERSION = (1, 10)
 _ENVIRONMENT = {
-    "openin_any": "p",
+    "openin_any": "r",  # LaTeX opens its own files by their full paths; confinement.lua takes over from it
     "openout_any": "p",
     "max_print_line": "2000",  # keeps each error message on one line of the log
     "SOURCE_DATE_EPOCH": "0",

@@ -1,5 +1,6 @@
 """The Tesseract binary and its training tools, each on one thread and with a time limit."""
 
+import os
 import re
 import subprocess
 from collections.abc import Sequence
@@ -17,6 +18,8 @@ from offizin.tools.process import find_program, run_program
 
 SUFFIX = ".traineddata"
 _OLDEST_VERSION = (4, 1)
+_RENAMED = {"frk": "deu_latf", "deu_latf": "frk"}
+"""One model, by its name in older and in newer packages."""
 _RAW_LINE = 13
 _LONGEST_SIDE = 32767
 _PARAGRAPH, _LINE, _WORD = 3, 4, 5
@@ -27,6 +30,16 @@ _ONE_THREAD = {"OMP_THREAD_LIMIT": "1"}
 def version() -> str:
     """Raises MissingDependencyError if Tesseract is absent, or too old for LSTM models."""
     return _checked_version(find_program("tesseract", "tesseract-ocr"))
+
+
+def rate_options(learning_rate: float | None) -> list[str]:
+    """For lstmtraining to continue a model at this rate, and not at the one stored in it."""
+    if learning_rate and version().startswith("4."):
+        raise MissingDependencyError(
+            f"The lstmtraining of Tesseract {version()} cannot change a model's learning rate. "
+            "Leave out --learning-rate, or install Tesseract 5."
+        )
+    return ["--reset_learning_rate", "--learning_rate", str(learning_rate)] if learning_rate else []
 
 
 def installed_models() -> list[str]:
@@ -41,12 +54,13 @@ def find_model(name: str | Path) -> Path:
     if path.suffix == SUFFIX or path.is_absolute():
         raise InputError(f"{name}: there is no such file. Name a {SUFFIX} file or an installed model.")
     installed = _installed()
-    if str(name) not in installed:
+    found = next((known for known in (str(name), _RENAMED.get(str(name))) if known in installed), None)
+    if found is None:
         raise MissingDependencyError(
             f"{name}: is neither a path nor an installed Tesseract model. "
             f"Installed are: {', '.join(sorted(installed)) or 'none'}."
         )
-    return installed[str(name)]
+    return installed[found]
 
 
 def read_page(image: Image, model: str | Path = "frk", psm: int = 3) -> Page:
@@ -90,11 +104,17 @@ def _checked_version(program: str) -> str:
 def _installed() -> dict[str, Path]:
     listing = run_tool("tesseract", "--list-langs", seconds=30).stdout.decode(errors="replace")
     heading, _, names = listing.partition("\n")
-    # Tesseract 4 does not name its folder.
     named = re.search(r'"(.+)"', heading)
-    folders = [Path(named[1])] if named else Path("/usr/share").glob("tesseract-ocr/*/tessdata")
-    paths = {name: folder / f"{name}{SUFFIX}" for folder in folders for name in names.splitlines()}
+    folder = Path(named[1]) if named else _folder_of_version_4()
+    paths = {name: folder / f"{name}{SUFFIX}" for name in names.splitlines()}
     return {name: path for name, path in paths.items() if name != "osd" and path.is_file()}
+
+
+def _folder_of_version_4() -> Path:
+    """It names its models' folder only when it misses a model."""
+    command = [find_program("tesseract", "tesseract-ocr"), "stdin", "stdout", "-l", "absent"]
+    named = re.search(rb"data file (.+)absent\.traineddata", run_program(command, seconds=30).stderr)
+    return Path(os.fsdecode(named[1]) if named else os.environ.get("TESSDATA_PREFIX", ""))
 
 
 def _read(images: Sequence[Image], model: str | Path, psm: int, seconds: float) -> list[list[Region]]:

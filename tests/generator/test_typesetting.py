@@ -138,3 +138,12 @@ def test_a_template_that_never_ends_is_stopped(proof_of, monkeypatch):
     monkeypatch.setattr(typesetter, "SECONDS_TO_START", 0)
     with pytest.raises(ToolError, match="stopped after 3 s"):
         proof_of(r"\loop\iftrue\repeat")
+
+
+@pytest.mark.parametrize(
+    "reading", [r"\input{FILE}", r'\directlua{tex.print(io.open("FILE"):read())}', r"\openin5=FILE "]
+)
+def test_a_template_cannot_read_the_users_files(proof_of, tmp_path, reading):
+    (private := tmp_path / "private.tex").write_text("Privat")
+    with pytest.raises(ToolError, match=r"may not open the file .*private"):
+        proof_of(rf"\region{{p}}{{Wort {reading.replace('FILE', str(private))}}}")
