@@ -4,7 +4,7 @@ import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from offizin.errors import OffizinError
+from offizin.errors import OffizinError, needs_full_install as _needs_full_install
 from offizin.moved import MovedModules
 from offizin.version import VERSION as __version__
 
@@ -40,7 +40,8 @@ def __getattr__(name: str) -> Any:
     """Each function is imported when it is first used, so that `offizin --help` does without PyTorch."""
     if name not in _MODULES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_MODULES[name]}"), name)
+    with _needs_full_install(f"offizin.{name}"):
+        return getattr(import_module(f"{__name__}.{_MODULES[name]}"), name)
 
 
 def __dir__() -> list[str]:

@@ -32,9 +32,14 @@ packages=(
 mkdir -p "$target"
 set -f # the patterns are for tar and grep, not for the working directory
 
+tex_tree=$(kpsewhich -var-value TEXMFDIST 2>/dev/null || echo /usr/share/texlive/texmf-dist)
+# The tar of macOS takes patterns as they are, and refuses the flag that GNU's needs for them.
+unpack=(tar -x -f -)
+[[ $(tar --version) != *GNU* ]] || unpack+=(--wildcards)
+
 list_fonts() {
-    find -L "$target" /usr/local/share/fonts /usr/share/fonts \
-        /usr/share/texlive/texmf-dist/fonts/{opentype,truetype} -type f -name '*.?tf' 2>/dev/null || true
+    find -L "$target" /usr/local/share/fonts /usr/share/fonts {,"$HOME"}/Library/Fonts \
+        "$tex_tree"/fonts/{opentype,truetype} -type f -name '*.?tf' 2>/dev/null || true
 }
 
 all_present() {
@@ -56,8 +61,8 @@ fetch() {
     local folder="$scratch/${package##*/}"
     mkdir -p "$folder/files"
     # A failure shows afterwards as missing files, with the log's first line as the reason.
-    (cd "$folder" && "stream_$manager" "$package" | tar -x -C files --wildcards "${@/#/*/}") 2>"$scratch/log" || true
-    find "$folder/files" -type f -name '*.?tf' -exec mv -f -t "$target" {} +
+    (cd "$folder" && "stream_$manager" "$package" | "${unpack[@]}" -C files "${@/#/*/}") 2>"$scratch/log" || true
+    find "$folder/files" -type f -name '*.?tf' -exec mv -f {} "$target" \;
     rm -rf "$folder"
 }
 

@@ -3,6 +3,7 @@
 #   PYTHON=python3.12    the interpreter for a new .venv
 #   SYSTEM_PACKAGES=no   leave apt alone, because you installed TeX Live and Tesseract another way
 #   BROWSER_TESTS=yes    install Chromium too, without which the review page's tests are skipped
+#   TORCH_INDEX=URL      where PyTorch comes from; `none` is pip's usual index, whose Linux builds bring CUDA
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
@@ -107,14 +108,32 @@ create_environment() {
     "$python" -m venv --clear .venv
 }
 
+has_gpu() { have nvidia-smi || [[ -e /dev/nvidiactl || -e /dev/kfd ]]; }
+
+torch_index() {
+    if [[ -n ${TORCH_INDEX:-} ]]; then
+        echo "$TORCH_INDEX"
+    # Whoever has told pip where to look, as in a closed network, wants no other index asked.
+    elif has_gpu || [[ $OSTYPE != linux* ]] || .venv/bin/python -m pip config list | grep index >/dev/null; then
+        echo none
+    else
+        echo https://download.pytorch.org/whl/cpu
+    fi
+}
+
+pip_install() { .venv/bin/python -m pip install --quiet --disable-pip-version-check -c constraints.txt "$@"; }
+
 install_python_packages() {
-    local wanted
+    local wanted index
     # The folder is part of it, because the installation points at this checkout.
     wanted="$(pwd -P) $(cat pyproject.toml constraints.txt | cksum)"
     .venv/bin/python -c 'import pip' 2>/dev/null || .venv/bin/python -m ensurepip &>/dev/null || create_environment
     [[ $(cat "$stamp" 2>/dev/null) == "$wanted" ]] && return
-    say "Installing the Python packages. The first time, this is some 6 GB and takes a few minutes."
-    .venv/bin/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e '.[dev]' ||
+    say "Installing the Python packages. The first time, this takes a few minutes, and with CUDA some 6 GB."
+    index=$(torch_index)
+    [[ $index == none ]] || pip_install --no-deps --retries 1 --index-url "$index" torch torchvision ||
+        say "PyTorch could not be fetched from $index. Taking pip's usual build."
+    pip_install -e '.[dev]' ||
         fail "pip could not install the packages. Check the network and the free disk space, then try again."
     .venv/bin/offizin fonts build
     .venv/bin/offizin doctor

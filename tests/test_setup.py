@@ -3,6 +3,7 @@
 import re
 import shutil
 import subprocess
+import sys
 import tomllib
 from pathlib import Path
 
@@ -13,7 +14,8 @@ SCRIPT = (ROOT / "scripts/setup.sh").read_text()
 PACKAGES = re.sub("#.*", "", re.search(r"packages=\((.*?)\)", SCRIPT, re.DOTALL)[1]).split()
 PYTHON = """
 if [[ $2 == venv ]]; then mkdir -p .venv/bin; cp "$0" .venv/bin/python; cp "$0" .venv/bin/offizin; fi
-[[ $2 != pip || ! -e pip-fails ]]
+[[ $3 != config ]] || cat pip-config 2>/dev/null
+[[ $* != *--index-url* || ! -e index-fails ]] && [[ $2 != pip || ! -e pip-fails ]]
 """
 
 
@@ -109,6 +111,24 @@ def test_a_failed_installation_is_taken_up_again(machine):
     assert machine.set_up()[0] == 1
     (machine.folder / "pip-fails").unlink()
     assert "pip install" in machine.set_up()[1]
+
+
+@pytest.mark.skipif(sys.platform != "linux" or Path("/dev/nvidiactl").exists(), reason="needs Linux without a GPU")
+@pytest.mark.parametrize("case", ["plain", "index-fails", "gpu", "pip-config"])
+def test_cuda_is_left_out_where_that_can_be_done(machine, case):
+    (machine.folder / case).write_text("global.index-url='file:///mirror'")
+    if case == "gpu":
+        machine.add_program("nvidia-smi")
+    status, calls, _ = machine.set_up()
+    assert status == 0 and "-e .[dev]" in calls
+    assert ("/cpu torch torchvision" in calls) == (case in ("plain", "index-fails"))
+
+
+def test_the_reader_asks_for_nothing_else_than_the_full_product():
+    full, light = (tomllib.loads((path / "pyproject.toml").read_text())["project"] for path in (ROOT, ROOT / "reader"))
+    extras = full["optional-dependencies"]
+    assert set(light["dependencies"]) <= {*full["dependencies"], *extras["review"]}
+    assert light["optional-dependencies"].items() <= extras.items()
 
 
 def test_every_dependency_is_pinned():

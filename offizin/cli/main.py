@@ -27,7 +27,7 @@ from offizin.cli import (
     search,
 )
 from offizin.cli.help_text import with_plain_help
-from offizin.errors import MissingDependencyError, OffizinError
+from offizin.errors import MissingDependencyError, OffizinError, needs_full_install
 from offizin.version import VERSION
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
@@ -79,7 +79,8 @@ def _run(program: Callable[[], object]) -> None:
     logger.setLevel(logging.INFO)
     logger.propagate = False
     try:
-        program()
+        with needs_full_install("This command"):
+            program()
     except OffizinError as error:
         print(f"error: {error}", file=sys.stderr)
         sys.exit(error.exit_code)

@@ -10,7 +10,10 @@ from offizin.fonts.user_faces import faces_dir
 
 _SYSTEM_FOLDERS = ("/usr/local/share/fonts", "/usr/share/fonts", "/Library/Fonts")
 _HOME_FOLDERS = (".local/share/offizin/fonts/sources", ".local/share/fonts", ".fonts", "Library/Fonts")
-_TEX_TREES = ("usr/share/texlive/texmf-dist", "usr/local/texlive/*/texmf-dist", "opt/texlive/*/texmf-dist")
+_TEX_TREES = (
+    *("usr/share/texlive/texmf-dist", "usr/local/texlive/*/texmf-dist", "opt/texlive/*/texmf-dist"),
+    *(f"{brew}/opt/texlive/share/texmf-dist" for brew in ("opt/homebrew", "usr/local")),
+)
 
 
 def find_source(pattern: str) -> Path | None:

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from importlib import import_module
+from importlib.metadata import distributions
 from importlib.util import find_spec
 from pathlib import Path
 from tempfile import TemporaryDirectory, TemporaryFile
@@ -14,13 +15,14 @@ from typing import Literal
 from offizin.errors import MissingDependencyError, OffizinError
 from offizin.files import cache_dir
 
-_MODULES = (
-    *("charset_normalizer", "faker", "fontTools", "jinja2", "lightning", "lxml.etree", "matplotlib", "numpy"),
-    *("PIL.Image", "pycocotools.mask", "pydantic", "pylatexenc", "pytesseract", "rapidfuzz", "regex", "rich"),
-    *("safetensors", "scipy", "shapely", "timm"),
+_READING_MODULES = (
+    *("fontTools", "jinja2", "lxml.etree", "matplotlib", "numpy", "PIL.Image", "pycocotools.mask", "pydantic"),
+    *("pytesseract", "rapidfuzz", "regex", "rich", "safetensors", "scipy", "shapely", "onnxruntime", "pymupdf"),
 )
+_TRAINING_MODULES = ("albumentations", "augraphy", "faker", "lightning", "pylatexenc", "timm")
 # Found but not imported, since each belongs to the one module that sets it up.
-_WRAPPED_MODULES = ("albumentations", "augraphy", "pymupdf")
+_WRAPPED_MODULES = ("albumentations", "augraphy", "onnxruntime", "pymupdf")
+_PARTS_OF_THE_FULL_INSTALL = ("PyTorch", "lualatex", "Tesseract", "training tools", "fonts", "ageing")
 _TRAINING_TOOLS = ("lstmtraining", "combine_tessdata", "wordlist2dawg")
 _TESSERACT_MODELS = ("deu", "frk")
 _TRIAL_DOCUMENT = r"""\documentclass{minimal}
@@ -46,6 +48,8 @@ class _IncompleteError(OffizinError):
 def check_installation() -> Iterator[Check]:
     """Try each part in turn. A failure does not stop the checks after it."""
     for part, (trial, fix) in _PARTS.items():
+        if part in _PARTS_OF_THE_FULL_INSTALL and _is_light_install():
+            continue
         try:
             yield Check(part, "ok", trial())
         except _IncompleteError as error:
@@ -56,16 +60,23 @@ def check_installation() -> Iterator[Check]:
             yield Check(part, "failed", f"{type(error).__name__}: {' '.join(str(error).split())}", fix)
 
 
+def _is_light_install() -> bool:
+    return any(distributions(name="offizin-reader")) and not find_spec("lightning")
+
+
 def _python_packages() -> str:
-    broken = [module for module in _WRAPPED_MODULES if not find_spec(module)]
-    for module in _MODULES:
-        try:
-            import_module(module)
-        except ImportError:
-            broken.append(module.partition(".")[0])
-    if broken:
+    modules = _READING_MODULES if _is_light_install() else _READING_MODULES + _TRAINING_MODULES
+    if broken := [module.partition(".")[0] for module in modules if not _can_import(module)]:
         raise MissingDependencyError(f"Cannot import {', '.join(broken)}.")
-    return f"Python {sys.version.split()[0]} in {sys.prefix}"
+    scope = "; the light install, which neither generates nor trains" if _is_light_install() else ""
+    return f"Python {sys.version.split()[0]} in {sys.prefix}{scope}"
+
+
+def _can_import(module: str) -> bool:
+    try:
+        return bool(find_spec(module) if module in _WRAPPED_MODULES else import_module(module))
+    except ImportError:
+        return False
 
 
 def _opencv() -> str:
@@ -107,7 +118,7 @@ def _tesseract() -> str:
     from offizin.tools import tesseract
 
     version, models = tesseract.version(), tesseract.installed_models()
-    if missing := [model for model in _TESSERACT_MODELS if model not in models]:
+    if missing := [model for model in _TESSERACT_MODELS if not {model, tesseract.OTHER_NAMES.get(model)} & {*models}]:
         raise MissingDependencyError(f"Tesseract {version} lacks the models: {', '.join(missing)}.")
     return f"{version} with {', '.join(models)}"
 

@@ -18,7 +18,7 @@ from offizin.tools.process import find_program, run_program
 
 SUFFIX = ".traineddata"
 _OLDEST_VERSION = (4, 1)
-_RENAMED = {"frk": "deu_latf", "deu_latf": "frk"}
+OTHER_NAMES = {"frk": "deu_latf", "deu_latf": "frk"}
 """One model, by its name in older and in newer packages."""
 _RAW_LINE = 13
 _LONGEST_SIDE = 32767
@@ -54,7 +54,7 @@ def find_model(name: str | Path) -> Path:
     if path.suffix == SUFFIX or path.is_absolute():
         raise InputError(f"{name}: there is no such file. Name a {SUFFIX} file or an installed model.")
     installed = _installed()
-    found = next((known for known in (str(name), _RENAMED.get(str(name))) if known in installed), None)
+    found = next((known for known in (str(name), OTHER_NAMES.get(str(name))) if known in installed), None)
     if found is None:
         raise MissingDependencyError(
             f"{name}: is neither a path nor an installed Tesseract model. "
