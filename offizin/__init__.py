@@ -4,7 +4,8 @@ import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from offizin.errors import OffizinError, needs_full_install as _needs_full_install
+from offizin.errors import OffizinError
+from offizin.errors import needs_full_install as _needs_full_install
 from offizin.moved import MovedModules
 from offizin.version import VERSION as __version__
 

@@ -11,6 +11,7 @@ from concurrent.futures import FIRST_COMPLETED, Future, as_completed, wait
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
 from functools import partial
+from multiprocessing import current_process
 from pathlib import Path
 from typing import TypeVar
 
@@ -27,6 +28,12 @@ _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "OPENCV_
 
 def available_cores() -> int:
     return int(cpu_count())
+
+
+def worker_number() -> int:
+    """The workers of one pool have consecutive numbers. Any other process has 0."""
+    ordinal = current_process().name.rpartition("-")[2]
+    return int(ordinal) if ordinal.isdecimal() else 0
 
 
 def run_jobs(

@@ -113,7 +113,9 @@ def test_a_failed_installation_is_taken_up_again(machine):
     assert "pip install" in machine.set_up()[1]
 
 
-@pytest.mark.skipif(sys.platform != "linux" or Path("/dev/nvidiactl").exists(), reason="needs Linux without a GPU")
+@pytest.mark.skipif(
+    sys.platform != "linux" or Path("/dev/nvidiactl").exists(), reason="needs Linux without a GPU"
+)
 @pytest.mark.parametrize("case", ["plain", "index-fails", "gpu", "pip-config"])
 def test_cuda_is_left_out_where_that_can_be_done(machine, case):
     (machine.folder / case).write_text("global.index-url='file:///mirror'")
@@ -125,7 +127,9 @@ def test_cuda_is_left_out_where_that_can_be_done(machine, case):
 
 
 def test_the_reader_asks_for_nothing_else_than_the_full_product():
-    full, light = (tomllib.loads((path / "pyproject.toml").read_text())["project"] for path in (ROOT, ROOT / "reader"))
+    full, light = (
+        tomllib.loads((path / "pyproject.toml").read_text())["project"] for path in (ROOT, ROOT / "reader")
+    )
     extras = full["optional-dependencies"]
     assert set(light["dependencies"]) <= {*full["dependencies"], *extras["review"]}
     assert light["optional-dependencies"].items() <= extras.items()

@@ -16,8 +16,27 @@ from offizin.errors import MissingDependencyError, OffizinError
 from offizin.files import cache_dir
 
 _READING_MODULES = (
-    *("fontTools", "jinja2", "lxml.etree", "matplotlib", "numpy", "PIL.Image", "pycocotools.mask", "pydantic"),
-    *("pytesseract", "rapidfuzz", "regex", "rich", "safetensors", "scipy", "shapely", "onnxruntime", "pymupdf"),
+    *(
+        "fontTools",
+        "jinja2",
+        "lxml.etree",
+        "matplotlib",
+        "numpy",
+        "PIL.Image",
+        "pycocotools.mask",
+        "pydantic",
+    ),
+    *(
+        "pytesseract",
+        "rapidfuzz",
+        "regex",
+        "rich",
+        "safetensors",
+        "scipy",
+        "shapely",
+        "onnxruntime",
+        "pymupdf",
+    ),
 )
 _TRAINING_MODULES = ("albumentations", "augraphy", "faker", "lightning", "pylatexenc", "timm")
 # Found but not imported, since each belongs to the one module that sets it up.
@@ -118,7 +137,9 @@ def _tesseract() -> str:
     from offizin.tools import tesseract
 
     version, models = tesseract.version(), tesseract.installed_models()
-    if missing := [model for model in _TESSERACT_MODELS if not {model, tesseract.OTHER_NAMES.get(model)} & {*models}]:
+    if missing := [
+        model for model in _TESSERACT_MODELS if not {model, tesseract.OTHER_NAMES.get(model)} & {*models}
+    ]:
         raise MissingDependencyError(f"Tesseract {version} lacks the models: {', '.join(missing)}.")
     return f"{version} with {', '.join(models)}"
 

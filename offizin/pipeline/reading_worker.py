@@ -1,8 +1,9 @@
 """What a worker does for `offizin read`: one page, or some hundred lines."""
 
 import gc
+import sys
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from functools import lru_cache
 from typing import TYPE_CHECKING
 
@@ -12,8 +13,10 @@ from offizin.outcome import Reading
 from offizin.page import Image, Page, Region
 from offizin.pipeline.earlier_work import EarlierWork
 from offizin.pipeline.reading_jobs import NO_DETECTOR, Report, Settings
+from offizin.runtime.devices import device_of_worker
 from offizin.scans.inputs import Scan, pixel_digest
 from offizin.volume.signatures import SCAN_DIGEST, sign
+from offizin.workers import worker_number
 
 if TYPE_CHECKING:
     from offizin.pipeline.page_reader import PageReader
@@ -47,23 +50,22 @@ def failure(scan: Scan, error: OffizinError) -> str:
 def _one_thread() -> Iterator[None]:
     """Processes use cores better than threads do, and the last digits then do not depend on the machine."""
     import cv2
-    import torch
     from threadpoolctl import threadpool_limits
 
-    before = torch.get_num_threads(), cv2.getNumThreads()
-    torch.set_num_threads(1)
-    cv2.setNumThreads(1)
-    try:
+    torch = sys.modules.get("torch")  # only some models, and a GPU, have brought it in
+    with ExitStack() as restore:
+        restore.callback(cv2.setNumThreads, cv2.getNumThreads())
+        cv2.setNumThreads(1)
+        if torch:
+            restore.callback(torch.set_num_threads, torch.get_num_threads())
+            torch.set_num_threads(1)
         with threadpool_limits(1, "blas"):
             yield
-    finally:
-        torch.set_num_threads(before[0])
-        cv2.setNumThreads(before[1])
 
 
 @contextmanager
 def _without_collecting() -> Iterator[None]:
-    """Importing PyTorch makes many objects and no garbage. Searching them takes a fifth of the start."""
+    """Importing makes many objects and no garbage. Searching them takes a fifth of the start."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:
@@ -76,6 +78,10 @@ def _without_collecting() -> Iterator[None]:
             gc.enable()
 
 
+def _device(settings: Settings) -> str:
+    return device_of_worker(settings.device, worker_number())
+
+
 @lru_cache(maxsize=1)
 @_without_collecting()
 def _page_reader(settings: Settings) -> "PageReader":
@@ -83,7 +89,9 @@ def _page_reader(settings: Settings) -> "PageReader":
 
     if settings.detector == NO_DETECTOR:
         return TesseractReader(settings.ocr, settings.words)
-    return LayoutReader(settings.detector, settings.ocr, settings.words, settings.device, settings.precision)
+    return LayoutReader(
+        settings.detector, settings.ocr, settings.words, _device(settings), settings.precision
+    )
 
 
 @lru_cache(maxsize=1)
@@ -91,7 +99,7 @@ def _page_reader(settings: Settings) -> "PageReader":
 def _recognizer(settings: Settings) -> "Recognizer":
     from offizin.recognizer import load_recognizer
 
-    return load_recognizer(settings.ocr, settings.words, settings.device, settings.precision)
+    return load_recognizer(settings.ocr, settings.words, _device(settings), settings.precision)
 
 
 def _read_page(settings: Settings, scan: Scan) -> Reading:

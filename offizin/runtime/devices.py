@@ -30,6 +30,12 @@ def device_name(name: str = "auto") -> str:
     return name
 
 
+def device_of_worker(name: str, worker: int) -> str:
+    """Unless one GPU is named, the workers take them in turn."""
+    name = device_name(name)
+    return f"cuda:{worker % count_gpus()}" if name == "cuda" else name
+
+
 def count_gpus() -> int:
     """Those that PyTorch can use."""
     if not _has_gpu_driver() or not find_spec("torch"):

@@ -68,7 +68,9 @@ def test_a_hanging_binary_is_stopped(fake_tesseract):
 def test_version_4_tells_its_folder_and_frk_has_two_names(fake_tesseract, tmp_path):
     (model := tmp_path / "deu_latf.traineddata").touch()
     listing = '[ "$1" = --list-langs ] && printf "List of available languages (1):\\ndeu_latf\\n" && exit'
-    fake_tesseract("4.1.1", f'{listing}\necho "Error opening data file {tmp_path}/$4.traineddata" >&2; exit 1')
+    fake_tesseract(
+        "4.1.1", f'{listing}\necho "Error opening data file {tmp_path}/$4.traineddata" >&2; exit 1'
+    )
     assert tesseract.find_model("frk") == model
     assert tesseract.rate_options(None) == []
     with pytest.raises(MissingDependencyError, match="Leave out --learning-rate"):
