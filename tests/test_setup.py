@@ -131,7 +131,8 @@ def test_the_reader_asks_for_nothing_else_than_the_full_product():
         tomllib.loads((path / "pyproject.toml").read_text())["project"] for path in (ROOT, ROOT / "reader")
     )
     extras = full["optional-dependencies"]
-    assert set(light["dependencies"]) <= {*full["dependencies"], *extras["review"]}
+    lower_bounds = {row.removesuffix(",<2") for row in light["dependencies"]}
+    assert lower_bounds <= {*full["dependencies"], *extras["review"]}
     assert light["optional-dependencies"].items() <= extras.items()
 
 

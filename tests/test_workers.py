@@ -1,9 +1,11 @@
 import os
+import time
 
 import pytest
 
 from offizin.errors import InputError, ToolError
-from offizin.workers import run_jobs
+from offizin.runtime import devices
+from offizin.workers import run_jobs, worker_number
 
 
 @pytest.mark.parametrize("workers", [1, 2])
@@ -24,3 +26,16 @@ def test_a_dead_worker_costs_only_the_job_that_killed_it():
 
     assert isinstance(results.pop(2), ToolError)
     assert results == {0: 0, 1: 1, 3: 3, 4: 4, 5: 5}
+
+
+def test_workers_take_the_gpus_in_turn(monkeypatch, tmp_path):
+    def number(job):
+        (tmp_path / str(job)).touch()
+        while len(list(tmp_path.iterdir())) < 2:  # so that no worker does both jobs
+            time.sleep(0.01)
+        return worker_number()
+
+    numbers = {result for _, result in run_jobs(number, range(2), workers=2)}
+    monkeypatch.setattr(devices, "count_gpus", lambda: 2)
+    assert {devices.device_of_worker("auto", number) for number in numbers} == {"cuda:0", "cuda:1"}
+    assert {devices.device_of_worker("cuda:1", number) for number in numbers} == {"cuda:1"}

@@ -16,29 +16,10 @@ from offizin.errors import MissingDependencyError, OffizinError
 from offizin.files import cache_dir
 
 _READING_MODULES = (
-    *(
-        "fontTools",
-        "jinja2",
-        "lxml.etree",
-        "matplotlib",
-        "numpy",
-        "PIL.Image",
-        "pycocotools.mask",
-        "pydantic",
-    ),
-    *(
-        "pytesseract",
-        "rapidfuzz",
-        "regex",
-        "rich",
-        "safetensors",
-        "scipy",
-        "shapely",
-        "onnxruntime",
-        "pymupdf",
-    ),
+    *("fontTools", "jinja2", "lxml.etree", "matplotlib", "numpy", "onnxruntime", "PIL.Image", "pydantic"),
+    *("pycocotools.mask", "pymupdf", "pytesseract", "rapidfuzz", "regex", "rich", "safetensors", "shapely"),
 )
-_TRAINING_MODULES = ("albumentations", "augraphy", "faker", "lightning", "pylatexenc", "timm")
+_TRAINING_MODULES = ("albumentations", "augraphy", "faker", "lightning", "pylatexenc", "scipy", "timm")
 # Found but not imported, since each belongs to the one module that sets it up.
 _WRAPPED_MODULES = ("albumentations", "augraphy", "onnxruntime", "pymupdf")
 _PARTS_OF_THE_FULL_INSTALL = ("PyTorch", "lualatex", "Tesseract", "training tools", "fonts", "ageing")

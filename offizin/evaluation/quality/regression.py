@@ -9,7 +9,6 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 from pydantic import BaseModel, ConfigDict, Field, model_validator
-from scipy import stats
 
 from offizin.evaluation.quality.signals import CONFIDENCE, CONFIDENCE_SIGNALS, CONFIDENCE_SQUARED
 
@@ -68,6 +67,8 @@ class Fit(BaseModel):
 
     def term_statistics(self) -> list[dict[str, Any]]:
         """The t test holds only for a fit without a penalty."""
+        from scipy import stats  # review only predicts, and the light install lacks SciPy
+
         errors = np.sqrt(np.maximum(np.diag(self.covariance), 0)).tolist()
         statistics = []
         for term, value, error in zip(["intercept", *self.terms], self.coefficients, errors, strict=True):
@@ -77,6 +78,8 @@ class Fit(BaseModel):
         return statistics
 
     def _around(self, pages: Sequence[Signals], scatter: float) -> tuple[Values, Values]:
+        from scipy import stats
+
         design, centre = _design(pages, self.terms, self.limits), self.predict(pages)
         of_curve = np.maximum(np.sum(design @ np.array(self.covariance) * design, axis=1), 0)
         reach = stats.t.ppf(0.975, self.degrees_of_freedom) * np.sqrt(of_curve + scatter)
@@ -148,6 +151,8 @@ def judge(fit: Fit, samples: Sequence[Sample]) -> dict[str, float | None]:
 
 def correlations(first: Values, second: Values) -> dict[str, float | None]:
     """Pearson's and Spearman's coefficients with their p-values; None where they are not defined."""
+    from scipy import stats
+
     figures: dict[str, float | None] = dict.fromkeys(("pearson", "pearson_p", "spearman", "spearman_p"))
     if len(first) > 2 and np.ptp(first) and np.ptp(second):
         with warnings.catch_warnings(action="ignore", category=stats.NearConstantInputWarning):
