@@ -1,22 +1,17 @@
 """Time and memory of `offizin read` on one PDF, by its length and the number of workers.
 
-python benchmarks/read_scaling.py SCANS [--runs 50:1,50:2,500:2]     each run is PAGES:WORKERS
+python benchmarks/read_scaling.py SCANS [--runs 96:1,96:2]     each run is PAGES:WORKERS
 """
 
 import argparse
-import os
-import subprocess
-import sys
-import time
 from itertools import cycle, islice
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import pymupdf
+from read_speed import cost_of_reading
 
 from offizin.scans.inputs import find_scans
-
-OFFIZIN = Path(sys.executable).with_name("offizin")
 
 
 def bind(scans: Path, pages: int, path: Path) -> None:
@@ -31,18 +26,16 @@ def bind(scans: Path, pages: int, path: Path) -> None:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("scans", type=Path)
-    parser.add_argument("--runs", default="50:1,50:2,500:2")
+    parser.add_argument("--runs", default="96:1,96:2")
     options = parser.parse_args()
+    rates = []
     for pages, workers in (run.split(":") for run in options.runs.split(",")):
         with TemporaryDirectory() as temporary:
             bind(options.scans, int(pages), volume := Path(temporary, "volume.pdf"))
-            started = time.monotonic()
-            command = [OFFIZIN, "read", volume, "--out", Path(temporary, "text"), "--workers", workers]
-            process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-            _, process.returncode, usage = os.wait4(process.pid, 0)
-            assert process.returncode == 0
-            print(
-                f"{pages} pages, {workers} workers: {time.monotonic() - started:.0f} s, "
-                f"{usage.ru_utime + usage.ru_stime:.0f} CPU s, {usage.ru_maxrss // 1024} MB a process",
-                flush=True,
-            )
+            cost = cost_of_reading(volume, workers=int(workers))
+        rates.append(int(pages) / cost.seconds)
+        print(
+            f"{pages} pages, {workers} workers: {cost.seconds:.1f} s, {cost.cpu_seconds:.1f} CPU s, "
+            f"{cost.megabytes} MB a process, {rates[-1] / rates[0]:.2f} times the first rate",
+            flush=True,
+        )

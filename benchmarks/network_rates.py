@@ -1,0 +1,79 @@
+"""How near the shipped networks come to this core's peak rate, in 8-bit multiply-adds a second.
+
+python benchmarks/network_rates.py SCAN [--ocr MODEL]
+
+The peak is that of one large product of matrices. PyTorch counts the work, though not that of an LSTM.
+"""
+
+import argparse
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+import cv2
+import numpy as np
+import torch
+from threadpoolctl import threadpool_limits
+from torch.utils.flop_counter import FlopCounterMode
+
+from offizin.detector.description import SHIPPED_MODEL
+from offizin.detector.finder import load_finder
+from offizin.detector.networks import load_network
+from offizin.detector.view import make_view
+from offizin.recognizer import storage
+from offizin.recognizer.line_model import LineModel
+from offizin.recognizer.networks import stack_lines
+from offizin.recognizer.onnx_network import OnnxNetwork
+from offizin.runtime.integers import product_session
+from offizin.scans.images import load_image
+
+SIDE, LINE_WIDTH = 1024, 640
+
+
+def fastest(work: Callable[[], object]) -> float:
+    seconds = []
+    for _ in range(6):
+        started = time.process_time()
+        work()
+        seconds.append(time.process_time() - started)
+    return min(seconds)
+
+
+def multiply_adds(work: Callable[[], object]) -> float:
+    with torch.no_grad(), FlopCounterMode(display=False) as counter:
+        work()
+    return counter.get_total_flops() / 2
+
+
+def peak_rate() -> float:
+    product = product_session(np.ones((SIDE, SIDE), np.float32), np.zeros(SIDE, np.float32))
+    inputs = np.ones((SIDE, SIDE), np.uint8), np.array(1, np.float32), np.array(0, np.uint8)
+    return SIDE**3 / fastest(lambda: product(*inputs))
+
+
+def detector(scan: Path) -> tuple[float, float]:
+    finder = load_finder(SHIPPED_MODEL, "cpu")
+    view = make_view(load_image(scan), finder.description.settings.scale).image
+    counted = load_network(SHIPPED_MODEL, finder.description)
+    return multiply_adds(lambda: counted.run(view, "fp32")), fastest(lambda: finder.network.run(view))
+
+
+def recognizer(model: str | None) -> tuple[float, float]:
+    weights = storage.load_weights(storage.find_source(model))[0]
+    line = np.ones((weights.shape.height, LINE_WIDTH), np.float32)
+    counted, timed = LineModel.of(weights).network.eval(), OnnxNetwork(weights)
+    return multiply_adds(lambda: counted(*stack_lines([line]))), fastest(lambda: timed(line))
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("scan", type=Path)
+    parser.add_argument("--ocr")
+    options = parser.parse_args()
+    cv2.setNumThreads(1)
+    with threadpool_limits(1):
+        peak = peak_rate()
+        costs = {"Detector, the page": detector(options.scan), "Recogniser, a line": recognizer(options.ocr)}
+    print(f"Peak: {peak / 1e9:.0f} G a second\n| Network | G multiply-adds | ms | Share of the peak |")
+    for name, (work, seconds) in costs.items():
+        print(f"| {name} | {work / 1e9:.2f} | {1000 * seconds:.1f} | {work / seconds / peak:.0%} |")
