@@ -7,15 +7,12 @@ import time
 import traceback
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, Future, as_completed, wait
-from concurrent.futures.process import BrokenProcessPool
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, as_completed, wait
 from contextlib import contextmanager
 from functools import partial
 from multiprocessing import current_process
 from pathlib import Path
-from typing import TypeVar
-
-from loky import ProcessPoolExecutor, cpu_count
+from typing import Any, TypeVar
 
 from offizin.cluster import run_on_cluster
 from offizin.errors import InputError, OffizinError, ToolError
@@ -23,10 +20,12 @@ from offizin.errors import InputError, OffizinError, ToolError
 Job = TypeVar("Job")
 Result = TypeVar("Result")
 
-_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "OPENCV_FOR_THREADS_NUM"), "1")
+ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "OPENCV_FOR_THREADS_NUM"), "1")
 
 
 def available_cores() -> int:
+    from loky import cpu_count  # a single page is read without it, and sooner
+
     return int(cpu_count())
 
 
@@ -52,7 +51,7 @@ def run_jobs(
         yield from run_on_cluster(partial(_attempt, function), jobs, cluster)
         return
     waiting = deque(jobs)
-    workers = min(workers or available_cores(), len(waiting))
+    workers = min(workers or available_cores(), len(waiting)) if len(waiting) > 1 else 1
     if workers <= 1:
         yield from ((job, _attempt(function, job)) for job in waiting)
         return
@@ -71,7 +70,7 @@ def run_together(function: Callable[[Job], None], jobs: Sequence[Job]) -> None:
     """For jobs that wait for each other: all run at once, and the first failure ends them all."""
     with _pool(len(jobs)) as pool:
         for future in as_completed([pool.submit(_attempt, function, job) for job in jobs]):
-            if isinstance(future.exception(), BrokenProcessPool):
+            if isinstance(future.exception(), BrokenExecutor):
                 raise ToolError(
                     "a worker process died. Check the free memory, and run the same command again."
                 )
@@ -89,20 +88,22 @@ def _run_until_a_worker_dies(
                 while waiting and not suspects and len(running) < workers:
                     running[pool.submit(_attempt, function, waiting[0])] = waiting[0]
                     waiting.popleft()
-            except BrokenProcessPool:
+            except BrokenExecutor:
                 suspects.append(waiting.popleft())
             for future in wait(running, return_when=FIRST_COMPLETED).done:
                 job = running.pop(future)
-                if isinstance(future.exception(), BrokenProcessPool):
+                if isinstance(future.exception(), BrokenExecutor):
                     suspects.append(job)
                 else:
                     yield job, future.result()
 
 
 @contextmanager
-def _pool(workers: int) -> Iterator[ProcessPoolExecutor]:
+def _pool(workers: int) -> Iterator[Any]:
     # Unlike the standard pool, loky's neither forks PyTorch's threads nor runs the user's script again.
-    pool = ProcessPoolExecutor(workers, initializer=_start_worker, initargs=(os.getpid(),), env=_ONE_THREAD)
+    from loky import ProcessPoolExecutor
+
+    pool = ProcessPoolExecutor(workers, initializer=_start_worker, initargs=(os.getpid(),), env=ONE_THREAD)
     try:
         yield pool
     except BaseException:

@@ -36,6 +36,7 @@ def cli(monkeypatch, capfd):
     """Run `offizin ARGUMENTS...` in this process, as the installed program would."""
     from offizin.cli.main import main
 
+    monkeypatch.setattr("offizin.cli.process_settings.tune_for_reading", lambda: None)
     logger = logging.getLogger("offizin")
     monkeypatch.setattr(logger, "handlers", [])
     monkeypatch.setattr(logger, "propagate", True)

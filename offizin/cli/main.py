@@ -5,46 +5,40 @@ import gc
 import io
 import logging
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from importlib import import_module
 from typing import Annotated
 
 import typer
 
-from offizin.cli import (
-    adapt,
-    convert,
-    detector,
-    doctor,
-    evaluate,
-    export,
-    fonts,
-    generate,
-    ocr,
-    quality,
-    read,
-    records,
-    review,
-    search,
-)
 from offizin.cli.help_text import with_plain_help
 from offizin.errors import MissingDependencyError, OffizinError, needs_full_install
 from offizin.version import VERSION
 
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-app.command("read")(read.read)
-app.command("review")(review.review)
-app.command("adapt")(adapt.adapt)
-app.command("export")(export.export)
-app.command("search")(search.search)
-app.command("records")(records.records)
-app.add_typer(generate.app, name="gen")
-app.add_typer(detector.app, name="detector")
-app.add_typer(ocr.app, name="ocr")
-app.add_typer(evaluate.app, name="eval")
-app.add_typer(quality.app, name="quality")
-app.command("convert")(convert.convert)
-app.add_typer(fonts.app, name="fonts")
-app.command("doctor")(doctor.doctor)
+# Each command's module, which holds a function of its own name, or an `app` of subcommands.
+_COMMANDS = {
+    **{name: name for name in ("read", "review", "adapt", "export", "search", "records")},
+    **{"gen": "generate", "detector": "detector", "ocr": "ocr", "eval": "evaluate"},
+    **{name: name for name in ("quality", "convert", "fonts", "doctor")},
+}
+
+
+def _program(commands: Iterable[str] = _COMMANDS) -> typer.Typer:
+    app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+    app.callback()(_offizin)
+    for name in commands:
+        module = import_module(f"offizin.cli.{_COMMANDS[name]}")
+        if hasattr(module, "app"):
+            app.add_typer(module.app, name=name)
+        else:
+            app.command(name)(getattr(module, name))
+    return app
+
+
+def __getattr__(name: str) -> typer.Typer:
+    if name != "app":
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return _program()
 
 
 def _print_version(wanted: bool) -> None:
@@ -53,7 +47,6 @@ def _print_version(wanted: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _offizin(
     version: Annotated[
         bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
@@ -91,10 +84,18 @@ def _run(program: Callable[[], object]) -> None:
 
 
 def main() -> None:
-    _run(with_plain_help(app))
+    # Setting up all the other commands would take a fifth of a second.
+    named = [name for name in sys.argv[1:2] if name in _COMMANDS]
+    if named == ["read"]:
+        from offizin.cli.process_settings import tune_for_reading
+
+        tune_for_reading()
+    _run(with_plain_help(_program(named or _COMMANDS)))
 
 
 def gen_main() -> None:
+    from offizin.cli import generate
+
     _run(with_plain_help(generate.app))
 
 
