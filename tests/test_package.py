@@ -22,7 +22,8 @@ def test_the_examples_of_the_python_page_run(tmp_path, monkeypatch):
 
 
 def test_help_loads_nothing_heavy():
-    code = "import sys; from offizin.cli.main import app; print(*{'torch', 'numpy', 'lxml', 'pydantic'} & set(sys.modules))"
+    heavy = {"torch", "numpy", "lxml", "pydantic"}
+    code = f"import sys; from offizin.cli.main import app; print(*{heavy} & set(sys.modules))"
     assert not subprocess.run([sys.executable, "-c", code], capture_output=True, check=True).stdout.strip()
 
 

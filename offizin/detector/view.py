@@ -51,7 +51,7 @@ class View:
 def make_view(scan: Image, scale: Scale, zoom: float = 1.0) -> View:
     """`zoom` enlarges the view beyond the network's scale."""
     longer_side = max(scan.shape)
-    measured = resized(scan, _MEASURING_SIDE / longer_side)
+    measured = resized(scan, _MEASURING_SIDE / longer_side, roughly=True)
     skew, pitch = measure_lines(measured)
     factor = zoom * scale.factor(longer_side, pitch and pitch * longer_side / _MEASURING_SIDE)
     image = _stretch_contrast(resized(scan, factor))
@@ -113,12 +113,14 @@ def _stretch_contrast(image: Image) -> Image:
     return (255 + (np.arange(256) - paper) * 255 / contrast).clip(0, 255).astype(np.uint8)[image]
 
 
-def resized(image: Image, factor: float) -> Image:
+def resized(image: Image, factor: float, roughly: bool = False) -> Image:
+    """`roughly` is five times as fast, and does for measuring."""
     height, width = (max(round(side * factor), 1) for side in image.shape)
+    excess = 2 if roughly else 4
     # Halving has a fast path in OpenCV, which matters at 75 million pixels.
-    while image.shape[0] >= 4 * height and image.shape[1] >= 4 * width:
+    while image.shape[0] >= excess * height and image.shape[1] >= excess * width:
         image = np.asarray(cv2.resize(image, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA))
-    method = cv2.INTER_AREA if factor < 1 else cv2.INTER_LINEAR
+    method = cv2.INTER_AREA if factor < 1 and not roughly else cv2.INTER_LINEAR
     return np.asarray(cv2.resize(image, (width, height), interpolation=method))
 
 

@@ -38,6 +38,7 @@ _DECODER_ERRORS = (OSError, ValueError, SyntaxError, EOFError, TypeError, KeyErr
 _QUARTER_TURNS = {5, 6, 7, 8}
 _THUMBNAIL_OR_MASK = 0b101
 _WHITE_IS_ZERO = 0
+_PIXELS_AT_ONCE = 2**18
 # Programs write 1, 72 or 96 when they do not know the resolution.
 _BELIEVABLE_DPI = range(100, 4801)
 
@@ -69,8 +70,14 @@ def load_image(path: Source, frame: int = 0, colour: bool = False) -> Image:
 
 
 def grey_pixels(picture: Pillow.Image) -> Image:
-    is_deep = picture.mode.startswith(("I", "F"))
-    return _reduce_depth(np.asarray(picture)) if is_deep else np.array(_flattened(picture, "L"))
+    if picture.mode.startswith(("I", "F")):
+        return _reduce_depth(np.asarray(picture))
+    # In bands, because each of the several copies on the way would be as large as the scan.
+    grey, rows = np.empty(picture.size[::-1], np.uint8), _PIXELS_AT_ONCE // max(picture.width, 1) + 1
+    for top in range(0, picture.height, rows):
+        band = picture.crop((0, top, picture.width, min(top + rows, picture.height)))
+        grey[top : top + rows] = _flattened(band, "L")
+    return grey
 
 
 def without_idle_colour(image: Image) -> Image:

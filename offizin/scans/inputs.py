@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+import numpy as np
+
 from offizin.errors import InputError
 from offizin.files import digest
 from offizin.page import Image
@@ -216,7 +218,7 @@ def scan_at(path: Path, number: int | None, frame: int) -> Scan | None:
 
 def pixel_digest(image: Image) -> str:
     """What a PAGE file records of its scan, whatever the file is called or wherever it lies."""
-    return digest(image.tobytes())
+    return digest(np.ascontiguousarray(image).data)
 
 
 def _is_pdf(file: StoredFile) -> bool:
