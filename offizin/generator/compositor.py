@@ -32,7 +32,7 @@ _AVERAGE_TEXT = "DerBundesrathatinseinergestrigenSitzung,"
 _SHARE_OF_VARIANTS = 0.4
 _TOOLS = (
     *("between", "whole", "chance", "pick", "face", "type", "filling", "fitting"),
-    *("picture", "ornament", "border"),
+    *("picture", "ornament", "tendrils", "hands", "border"),
 )
 _SPARE_TEXT = 1.15
 """How much more text than estimated fills a space for sure. TeX cuts off the rest."""
@@ -100,6 +100,12 @@ class Compositor:
 
     def ornament(self, width: float, height: float) -> Markup:
         return drawings.ornament(self._rng, width, height)
+
+    def tendrils(self, side: float) -> Markup:
+        return drawings.tendrils(self._rng, side)
+
+    def hands(self, height: float) -> tuple[Markup, Markup]:
+        return drawings.hands(self._rng, height)
 
     def border(self, size: float) -> tuple[Markup, Markup]:
         return drawings.border(self._rng, size)

@@ -1,54 +1,37 @@
 """Pictures and ornaments as PDF drawing operators. Lengths are points."""
 
 import math
+import zlib
 
 import numpy as np
 from markupsafe import Markup
 from numpy.typing import NDArray
 
+from offizin.generator.pictures import PIXELS_PER_POINT, motifs, ornaments, woodcuts
+from offizin.page import Image
+
 _PDF_UNITS_PER_POINT = 72 / 72.27
+_LEAST_PIXELS, _MOST_PIXELS = 8, 1600
 
 
 def picture(rng: np.random.Generator, width: float, height: float) -> Markup:
-    """Something like a wood engraving: hatched shapes in front of each other."""
-    size = np.array([width, height])
-    operators = [f"0 0 {width:.2f} {height:.2f} re W n"]
-    if rng.random() < 0.6:
-        operators += [_hatching(rng, size / 2, math.hypot(width, height) / 2, darkness=rng.uniform(0.1, 0.4))]
-        operators += [f"{rng.uniform(0.5, 2.5):.2f} w 0 0 {width:.2f} {height:.2f} re S"]
-    shapes = [(size / 2, size / 2)]
-    shapes += [
-        (size * rng.uniform(0.2, 0.8, 2), size * rng.uniform(0.05, 0.3, 2))
-        for _ in range(rng.integers(6, 22))
-    ]
-    for centre, radii in shapes:
-        outline = _path(_blob(rng, centre, radii)) + " h"
-        hatching = _hatching(rng, centre, float(radii.max()) * 1.2, darkness=rng.uniform(0.15, 0.95))
-        operators += [f"q {outline} W 1 g f {hatching} Q {rng.uniform(0.4, 1.4):.2f} w {outline} S"]
-    return _drawing(width, height, operators)
+    return _block(width, height, woodcuts.woodcut(rng, _pixels(width, height)))
 
 
 def ornament(rng: np.random.Generator, width: float, height: float) -> Markup:
-    """A symmetric arabesque, repeated into a band where the space is much wider than high."""
-    repeats = max(1, round(width / height / rng.uniform(1, 2))) if width > 4 * height else 1
-    half = np.array([width / repeats / 2, height])
-    pen = min(rng.uniform(0.6, 1.5), height / 10)
-    scrolls = [_scroll(rng) for _ in range(int(np.clip(half.prod() / 90, 2, 40)))]
-    leaves = [
-        _blob(rng, scroll[rng.integers(len(scroll))], rng.uniform(0.04, 0.1, 2)) for scroll in scrolls * 2
-    ]
-    points = np.vstack(scrolls + leaves)
-    low, extent = points.min(axis=0), np.ptp(points, axis=0)
+    return _block(width, height, ornaments.ornament(rng, _pixels(width, height)))
 
-    def fitted(shape: NDArray[np.float64]) -> str:
-        return _path((shape - low) / extent * (half - pen) + [0, pen / 2])
 
-    motif = " ".join([f"{fitted(scroll)} S" for scroll in scrolls] + [f"{fitted(leaf)} f" for leaf in leaves])
-    operators = [f"{pen:.2f} w 1 J 1 j"]
-    for repeat in range(repeats):
-        middle = (2 * repeat + 1) * half[0]
-        operators += [f"q {mirror} 0 0 1 {middle:.2f} 0 cm {motif} Q" for mirror in (1, -1)]
-    return _drawing(width, height, operators)
+def tendrils(rng: np.random.Generator, side: float) -> Markup:
+    """The ground of an ornate initial."""
+    return _block(side, side, ornaments.foliage(rng, _pixels(side, side), tapers=False))
+
+
+def hands(rng: np.random.Generator, height: float) -> tuple[Markup, Markup]:
+    """One that points to the right, and its mirror image."""
+    width = height * rng.uniform(1.7, 2.5)
+    ink = motifs.motif(rng, motifs.HANDS, _pixels(width, height))
+    return _block(width, height, ink), _block(width, height, ink[:, ::-1])
 
 
 def border(rng: np.random.Generator, size: float) -> tuple[Markup, Markup]:
@@ -80,6 +63,18 @@ def _border_motif(rng: np.random.Generator) -> str:
     return "0 .1 m .2 .1 l .2 .9 l .9 .9 l .9 .4 l .55 .4 l .55 .1 l 1 .1 l S"
 
 
+def _pixels(width: float, height: float) -> tuple[int, int]:
+    density = min(PIXELS_PER_POINT, _MOST_PIXELS / max(width, height, 1))
+    return max(round(height * density), _LEAST_PIXELS), max(round(width * density), _LEAST_PIXELS)
+
+
+def _block(width: float, height: float, ink: Image) -> Markup:
+    """The ink as an inline stencil, which leaves the paper between its strokes alone."""
+    bits = zlib.compress(np.packbits(ink < 128, axis=1).tobytes(), 1).hex("\n", -500)
+    stencil = f"BI /IM true /W {ink.shape[1]} /H {ink.shape[0]} /F [/AHx /Fl] ID {bits}> EI"
+    return _drawing(width, height, [f"{width:.2f} 0 0 {height:.2f} 0 0 cm", stencil])
+
+
 def _drawing(width: float, height: float, operators: list[str]) -> Markup:
     to_points = f"{_PDF_UNITS_PER_POINT:.5f} 0 0 {_PDF_UNITS_PER_POINT:.5f} 0 0 cm"
     body = "\n".join([to_points, *operators])
@@ -91,14 +86,6 @@ def _path(points: NDArray[np.float64], digits: int = 1) -> str:
     return f"{first} m {' l '.join(rest)} l"
 
 
-def _blob(
-    rng: np.random.Generator, centre: NDArray[np.float64], radii: NDArray[np.float64]
-) -> NDArray[np.float64]:
-    angles = np.linspace(0, 2 * math.pi, rng.choice([5, 9, 24]), endpoint=False) + rng.uniform(0, math.pi)
-    reach = 0.85 + 0.15 * np.sin(angles * rng.integers(2, 6) + rng.uniform(0, math.pi))
-    return centre + radii * (reach * np.array([np.cos(angles), np.sin(angles)])).T
-
-
 def _scroll(rng: np.random.Generator) -> NDArray[np.float64]:
     """A spiral in the unit square. Those far from the axis stay near the middle, so the whole tapers."""
     progress = np.linspace(0, 1, 26)
@@ -108,14 +95,4 @@ def _scroll(rng: np.random.Generator) -> NDArray[np.float64]:
     return (
         centre
         + (rng.uniform(0.12, 0.3) * (1 - 0.9 * progress) * np.array([np.cos(angles), np.sin(angles)])).T
-    )
-
-
-def _hatching(rng: np.random.Generator, centre: NDArray[np.float64], radius: float, darkness: float) -> str:
-    angle, step = rng.uniform(0, math.pi), rng.uniform(1.0, 2.4)
-    cos, sin = math.cos(angle), math.sin(angle)
-    # One very wide dashed stroke draws all the parallel lines.
-    return (
-        f"q {cos:.3f} {sin:.3f} {-sin:.3f} {cos:.3f} {centre[0]:.1f} {centre[1]:.1f} cm {2 * radius:.1f} w "
-        f"[{step * darkness:.2f} {step * (1 - darkness):.2f}] 0 d {-radius:.1f} 0 m {radius:.1f} 0 l S Q"
     )

@@ -42,7 +42,8 @@ def shade_gutter(sheet: Image, gutter: int, rng: np.random.Generator, condition:
     distance = np.abs(np.arange(min(gutter + width // 3 + 1, width), dtype=np.float32) - gutter) / width
     slope = (0.2 if condition.bitonal else 0.5) * strength * np.exp(-distance / rng.uniform(0.02, 0.06))
     fold = rng.uniform(0.4, 0.9) * np.exp(-distance / rng.uniform(0.002, 0.007))
-    light = (255 * (1 - slope) * (1 - fold)).astype(np.uint8)
+    shadow = condition.deep_gutter**0.3 * 0.85 * np.exp(-((distance / 0.14) ** 2))
+    light = (255 * (1 - np.maximum(slope, shadow)) * (1 - fold)).astype(np.uint8)
     near = sheet[:, : light.size]
     near[:] = cv2.multiply(near, np.tile(light, (len(sheet), 1)), scale=1 / 255)
 

@@ -1,6 +1,6 @@
 """Named presets, and the condition of one page that is drawn from them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -29,6 +29,10 @@ class Condition:
     noise: float = 0
     jpeg: float = 0
     bitonal: bool = False
+    stamps: int = 0
+    has_targets: bool = False
+    """Whether a ruler or a colour target lies beside the page."""
+    deep_gutter: float = 0
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,6 +44,8 @@ class Preset:
     """The chance of each of curl, the scanner bed and the facing page."""
     low_resolution: float
     bitonal: float = 0
+    library: float = 0
+    """The chance of each of stamps, targets and a deep shadow in the gutter."""
 
 
 _PRESETS = {
@@ -50,6 +56,7 @@ _PRESETS = {
     "low-resolution": Preset((0.35, 0.9), damage=0.4, binding=0.25, low_resolution=1),
     "bitonal": Preset((0.1, 0.7), damage=0.4, binding=0.15, low_resolution=0.15, bitonal=1),
     "microfilm": Preset((0.5, 1), damage=0.85, binding=0.5, low_resolution=0.4, bitonal=1),
+    "library": Preset((0.1, 0.8), damage=0.55, binding=0.5, low_resolution=0.2, bitonal=0.2, library=0.4),
 }
 _MIX = {
     "light": 17,
@@ -82,7 +89,7 @@ def draw_condition(rng: np.random.Generator, name: str) -> Condition:
     starved = rng.random() < 0.25
     # Binarising thickens the strokes once more.
     inking = -1 if starved else 0.6 if bitonal else 1
-    return Condition(
+    condition = Condition(
         ink_spread=strength(0.9) * spared * inking,
         wear=strength(),
         dropout=strength(preset.damage) * spared * (0.5 if starved else 1),
@@ -100,4 +107,12 @@ def draw_condition(rng: np.random.Generator, name: str) -> Condition:
         noise=strength(),
         jpeg=0 if bitonal else strength(0.5),
         bitonal=bitonal,
+    )
+    if not preset.library:
+        return condition
+    return replace(
+        condition,
+        stamps=int(rng.integers(1, 3)) if rng.random() < preset.library else 0,
+        has_targets=rng.random() < preset.library,
+        deep_gutter=0 if bitonal else strength(preset.library),
     )

@@ -1,4 +1,6 @@
-"""The order of things: ink, paper, binding, geometry, scanner."""
+"""The order of things: stamps, ink, paper, binding, geometry, targets, scanner."""
+
+from dataclasses import replace
 
 import cv2
 import numpy as np
@@ -9,6 +11,8 @@ from offizin.generator.ageing.ink import print_ink
 from offizin.generator.ageing.paper import lay_on_paper
 from offizin.generator.ageing.presets import Condition, draw_condition
 from offizin.generator.ageing.scanner import capture, scratch_film
+from offizin.generator.ageing.stamps import stamped
+from offizin.generator.ageing.targets import with_targets
 from offizin.generator.ageing.textures import resized
 from offizin.page import Image, Page
 
@@ -52,6 +56,10 @@ def apply_condition(
 ) -> tuple[Image, Page]:
     unit = _type_size(page, dpi)
     reverse = image if reverse is None else resized(reverse, image.shape)
+    clean, printed = image, page
+    for _ in range(condition.stamps):
+        image, stamp = stamped(image, printed, rng, unit)
+        page = replace(page, regions=[*page.regions, stamp])
     # The binding is drawn for a right-hand page. A left-hand page is mirrored meanwhile.
     left_hand = rng.random() < 0.5
     if left_hand:
@@ -62,7 +70,7 @@ def apply_condition(
         image, reverse = np.hstack((facing, image)), np.hstack((reverse, np.full_like(facing, 255)))
 
     sheet = lay_on_paper(print_ink(image, rng, condition, unit), reverse, rng, condition, unit)
-    if condition.curl or around.facing:
+    if condition.curl or around.facing or condition.deep_gutter:
         shade_gutter(sheet, around.facing, rng, condition)
     scene = lay_on_bed(sheet, around, rng)
     gutter = left = around.gutter_side + around.facing
@@ -72,6 +80,9 @@ def apply_condition(
 
     distortion = Distortion.draw(rng, condition, scene, gutter)
     scene, page = distort(scene, page, complex(left, around.top), distortion)
+    if condition.has_targets:
+        scene = with_targets(scene, clean, printed, rng)
+        page = replace(page, width=scene.shape[1], height=scene.shape[0])
     if condition.bitonal:
         scratch_film(scene, rng, condition.specks)
     return capture(scene, rng, condition, unit), page
