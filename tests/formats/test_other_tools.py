@@ -108,3 +108,12 @@ def test_a_huge_png_is_refused_before_any_model_is_loaded(tmp_path, monkeypatch)
     monkeypatch.delattr(reading_worker, "_page_reader")
     with pytest.raises(InputError, match=r"a\.png: .*megapixels"):
         read(tmp_path / "a.png", tmp_path / "out")
+
+
+def test_escriptoriums_picture_zones_are_pictures_although_they_are_text_blocks(tmp_path):
+    tags = '<OtherTag ID="a" LABEL="GraphicZone"/><OtherTag ID="b" LABEL="StampZone"/>'
+    blocks = "".join(f'<TextBlock TAGREFS="{tag}" HPOS="0" VPOS="0" WIDTH="9" HEIGHT="9"/>' for tag in "ab")
+    path = tmp_path / "page.xml"
+    path.write_text(f"<alto><Tags>{tags}</Tags><Layout><Page>{blocks}</Page></Layout></alto>")
+    labels = [region.label for region in read_alto(path)[0].regions]
+    assert [(label.kind, label.page_type) for label in labels] == [("graphic", None), ("graphic", "stamp")]

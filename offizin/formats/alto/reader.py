@@ -219,7 +219,11 @@ def _spelt(words: list[Word], gaps: list[str]) -> str:
 def _read_class(element: Element, tags: list[Element]) -> RegionClass | None:
     kind = _KIND_OF_BLOCK[local_name(element)]
     if tags:
-        return class_from_code(clean_text(tags[0].get("LABEL")), tags[0].get("TYPE"), kind)
+        # eScriptorium writes every zone as a TextBlock, pictures and stamps too.
+        is_bare = kind is Kind.TEXT and element.find("{*}TextLine") is None
+        return class_from_code(
+            clean_text(tags[0].get("LABEL")), tags[0].get("TYPE"), None if is_bare else kind
+        )
     stated = clean_text(element.get("TYPE"))
     if kind is None:
         label = class_named(stated)
