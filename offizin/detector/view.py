@@ -54,7 +54,7 @@ def make_view(scan: Image, scale: Scale, zoom: float = 1.0) -> View:
     measured = resized(scan, _MEASURING_SIDE / longer_side, roughly=True)
     skew, pitch = measure_lines(measured)
     factor = zoom * scale.factor(longer_side, pitch and pitch * longer_side / _MEASURING_SIDE)
-    image = _stretch_contrast(resized(scan, factor))
+    image = stretch_contrast(resized(scan, factor))
     height, width = image.shape
     cosine, sine = np.cos(skew), np.sin(skew)
     size = np.array([width * cosine + height * abs(sine), height * cosine + width * abs(sine)]).round()
@@ -105,11 +105,13 @@ def _pitch(spectra: NDArray, height: int) -> float | None:
     return float(peaks[rises >= 0.4 * rises.max()][0])
 
 
-def _stretch_contrast(image: Image) -> Image:
+def stretch_contrast(image: Image) -> Image:
     """Paper becomes white, so that padding looks like margin. A blank page's grain stays faint."""
     counts = np.bincount(image[::2, ::2].ravel(), minlength=256).cumsum()
     paper = int(np.searchsorted(counts, 0.75 * counts[-1]))
-    contrast = max(paper - int(np.searchsorted(counts, 0.01 * counts[-1])), _LEAST_CONTRAST)
+    ink, darkest = paper - np.searchsorted(counts, np.array([0.01, 0.0005]) * counts[-1])
+    # On a nearly empty leaf the darkest hundredth is show-through, which must stay paler than the print.
+    contrast = max(ink, 0.75 * darkest, _LEAST_CONTRAST)
     return (255 + (np.arange(256) - paper) * 255 / contrast).clip(0, 255).astype(np.uint8)[image]
 
 

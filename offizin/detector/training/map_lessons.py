@@ -1,6 +1,6 @@
 """What a network's maps should be for a labelled page."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 
 import cv2
 import numpy as np
@@ -27,10 +27,11 @@ class Lesson:
     def teach_areas(self, outlines: Sequence[tuple[Kind, Floats]], labelled: Collection[Kind]) -> None:
         """`labelled` holds the kinds that the data set marks anywhere."""
         rules = self._cover(points for kind, points in outlines if kind is Kind.SEPARATOR)
+        unruled = self._cover(_tables_without_rules(outlines))
         for name, shape in ((Map.LEVEL_RULE, (1, -1)), (Map.UPRIGHT_RULE, (-1, 1))):
             run = np.ones(_LEAST_RULE_CELLS, np.uint8).reshape(shape)
             self.maps[name] = cv2.morphologyEx(rules, cv2.MORPH_OPEN, run)
-            self.weights[name] = Kind.SEPARATOR in labelled
+            self.weights[name] = (Kind.SEPARATOR in labelled) * (unruled == 0)
         for name, kinds in ((Map.PICTURE, PICTURE_KINDS), (Map.TEXT, (Kind.TEXT, Kind.TABLE))):
             self.maps[name] = self._cover(points for kind, points in outlines if kind in kinds)
             self.weights[name] = any(kind in labelled for kind in kinds)
@@ -77,6 +78,16 @@ class Lesson:
             shrunk = (points - centre) * (1 - 1 / size) + centre - 0.5
             cv2.fillPoly(mask, [np.rint(shrunk * 8).astype(np.int32)], (255,), shift=3)
         return cv2.resize(mask, (width, height), interpolation=cv2.INTER_AREA) / np.float32(255)
+
+
+def _tables_without_rules(outlines: Sequence[tuple[Kind, Floats]]) -> Iterator[Floats]:
+    """Most sets leave a table's rules out of its labels."""
+    rules = np.array([points.mean(axis=0) for kind, points in outlines if kind is Kind.SEPARATOR]).reshape(
+        -1, 2
+    )
+    for table in (points for kind, points in outlines if kind is Kind.TABLE):
+        if not ((table.min(axis=0) < rules) & (rules < table.max(axis=0))).all(axis=1).any():
+            yield table
 
 
 def _overlap(centres: NDArray, start: NDArray | float, end: NDArray | float) -> NDArray:

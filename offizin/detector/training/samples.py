@@ -1,7 +1,8 @@
 """Labelled pages, made ready for training once and then kept in memory."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 
 import cv2
@@ -12,7 +13,8 @@ from offizin.detector.view import Floats, Scale, View, make_view
 from offizin.errors import InputError
 from offizin.formats.coordinates import line_outline
 from offizin.formats.datasets import LabelledPage
-from offizin.page import Image, Kind, Page, Region, RegionClass
+from offizin.page import Box, Image, Kind, Page, Region, RegionClass
+from offizin.page.roles import TEXT_KINDS
 from offizin.storage.notes import Notes
 from offizin.training.labelling import Labelling
 
@@ -30,6 +32,10 @@ class Outline:
     holds_others: bool = False
     lacks_lines: bool = False
     """Whether it holds text whose lines are not marked."""
+
+    @cached_property
+    def box(self) -> Box:
+        return Box(*self.points.min(axis=0).tolist(), *self.points.max(axis=0).tolist())
 
 
 @dataclass(frozen=True)
@@ -49,6 +55,9 @@ class Sample:
 
     def image(self) -> Image:
         return np.asarray(cv2.imdecode(np.frombuffer(self.jpeg, np.uint8), cv2.IMREAD_GRAYSCALE))
+
+    def showing(self, image: Image) -> "Sample":
+        return replace(self, jpeg=_compressed(image))
 
 
 def load_sample(
@@ -73,10 +82,13 @@ def load_sample(
     if labelling.partial or has_no_outlines:
         lines = [view.from_scan(np.array(line_outline(line))) for r in regions for line in r.lines]
         image = _only_labelled(image, [*(outline.points for outline in outlines), *filter(len, lines)])
-    jpeg = cv2.imencode(".jpg", image, [cv2.IMWRITE_JPEG_QUALITY, _JPEG_QUALITY])[1].tobytes()
     names = frozenset(region.label.name for region in page.all_regions())
     opens = np.full_like(opens, np.nan) if is_coarse else opens
-    return Sample(data_set, style, jpeg, outlines, names, spines, opens, is_coarse)
+    return Sample(data_set, style, _compressed(image), outlines, names, spines, opens, is_coarse)
+
+
+def _compressed(image: Image) -> bytes:
+    return cv2.imencode(".jpg", image, [cv2.IMWRITE_JPEG_QUALITY, _JPEG_QUALITY])[1].tobytes()
 
 
 def _spines(
@@ -102,7 +114,7 @@ def _spines(
 
 
 def _lacks_lines(region: Region) -> bool:
-    holds_text = region.label.kind in (Kind.TEXT, Kind.TABLE, Kind.ADVERT)
+    holds_text = region.label.kind in TEXT_KINDS
     return holds_text and not any(len(line_outline(line)) > 2 for r in region.walk() for line in r.lines)
 
 

@@ -19,6 +19,7 @@ from offizin.detector.networks.interface import Network, Target, as_batch
 from offizin.detector.training.augmentation import Augmenter, Crop, boxes_around
 from offizin.detector.training.map_lessons import Lesson
 from offizin.detector.training.samples import ZOOM, Outline, Sample
+from offizin.detector.training.troubles import Troubles
 from offizin.detector.view import resized, transformed
 from offizin.evaluation.average_precision import average_precision
 from offizin.page import Box, Kind, Page, Region
@@ -46,9 +47,9 @@ class DetectorTask(Task):
     def batches(self, rng: np.random.Generator) -> Iterator[tuple[Tensor, list[Target]]]:
         preset = self.description.settings
         augment = Augmenter(preset, rng)
-        order = self._endless_order(rng)
+        order, troubled = self._endless_order(rng), Troubles(self.training)
         while True:
-            samples = [next(order) for _ in range(preset.batch_size)]
+            samples = [troubled(next(order), rng) for _ in range(preset.batch_size)]
             crops = [augment.crop(sample) for sample in samples]
             yield as_batch([crop.image for crop in crops]), list(map(self._target, samples, crops))
 
@@ -89,7 +90,8 @@ class DetectorTask(Task):
         """What each data set labels. A set without a single rule has rules all the same."""
         kinds: dict[Path, set[Kind]] = defaultdict(set)
         for sample in self.training:
-            kinds[sample.data_set] |= {outline.label.kind for outline in sample.outlines}
+            is_generated = bool(sample.style)
+            kinds[sample.data_set] |= set(Kind) if is_generated else {o.label.kind for o in sample.outlines}
         return kinds
 
     def _allowed(self, outline: Outline) -> list[bool]:
