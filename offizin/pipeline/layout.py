@@ -13,6 +13,7 @@ from offizin.detector.network_output import Runnable
 from offizin.detector.sighting import Sighting
 from offizin.page import Image, Line, Polygon, Region
 from offizin.page.roles import TEXT_KINDS
+from offizin.pipeline.phantom_lines import without_phantoms
 from offizin.runtime.model_folder import model_identity
 from offizin.structure.arrangement import Arrangement
 from offizin.structure.description import structure_path
@@ -59,10 +60,12 @@ class Detector:
     ) -> Arrangement:
         """In the view's coordinates."""
         sighting = sighting.with_lines(self.structure.mend(sighting.findings))
+        findings = sighting.findings
         if transcribe:
             read_lines_of(sighting, image, transcribe)
+            findings = without_phantoms(sighting, image, transcribe)
         classes = [label for label in self.description.classes if label.kind in TEXT_KINDS]
-        return self.structure.arrange(sighting.findings, classes, self.description.containers)
+        return self.structure.arrange(findings, classes, self.description.containers)
 
     @cached_property
     def finder(self) -> Finder:

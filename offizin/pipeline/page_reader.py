@@ -9,6 +9,7 @@ from offizin.files import digest
 from offizin.page import Image, Page
 from offizin.page.articles import mark_articles
 from offizin.pipeline.doubts import doubts_of
+from offizin.pipeline.initials import join_initials
 from offizin.pipeline.reading_jobs import NO_DETECTOR
 from offizin.tools import tesseract
 
@@ -57,6 +58,7 @@ class LayoutReader:
         height, width = image.shape
         arrangement = self._detector.arrange(image, self._transcribe)
         page = Page(width, height, regions=arrangement.regions)
+        join_initials(page.regions)
         mark_articles(page.regions)
         if doubts := doubts_of(page, arrangement):
             page.metadata["doubts"] = "; ".join(doubts)

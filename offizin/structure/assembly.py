@@ -51,7 +51,9 @@ def assembled(texts: Sequence[Region], findings: Findings, containers: Collectio
 
 
 def _is_lettering(picture: Region, texts: Sequence[Region]) -> bool:
-    """The flourishes of a masthead pass for a picture."""
+    """The flourishes of a masthead pass for a picture. A stamp may well lie on text."""
+    if picture.label.page_type == "stamp":
+        return False
     box = picture.box
     near = [text for text in texts if text.box.intersection(box).area]
     return sum(line.box.intersection(box).area for text in near for line in text.lines) > box.area / 2

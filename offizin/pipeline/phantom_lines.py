@@ -1,0 +1,38 @@
+"""Lines that were found but are no print of the page's. Only their reading gives them away."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+from offizin.detector.sighting import Sighting
+from offizin.page import Box, Image, Line
+from offizin.page.findings import Findings
+from offizin.page.roles import PICTURE_KINDS
+from offizin.pipeline.show_through import shows_through
+
+_SURE_READING = 0.85
+_INSIDE = 0.7
+
+
+def without_phantoms(
+    sighting: Sighting, scan: Image, transcribe: Callable[[Image, Sequence[Line]], None]
+) -> Findings:
+    """The findings, whose lines were read, less show-through and the strokes of pictures."""
+    findings = sighting.findings
+    lines = [found.line for found in findings.lines]
+    on_scan = [Line(sighting.to_scan(line.polygon), line.text, confidence=line.confidence) for line in lines]
+    pictures = [figure.box for figure in findings.figures if figure.label.kind in PICTURE_KINDS]
+    verdicts = zip(shows_through(scan, on_scan, transcribe), _are_strokes(lines, pictures), strict=True)
+    return replace(findings, lines=[f for f, v in zip(findings.lines, verdicts, strict=True) if not any(v)])
+
+
+def _are_strokes(lines: Sequence[Line], pictures: Sequence[Box]) -> list[bool]:
+    """Lettering in a picture and print under a stamp stay, since they can be read."""
+    return [
+        (line.confidence or 0) < _SURE_READING and any(_lies_in(line.box, box) for box in pictures)
+        for line in lines
+    ]
+
+
+def _lies_in(line: Box, picture: Box) -> bool:
+    """A line that fills a picture is a masthead, whose flourishes pass for one."""
+    return picture.intersection(line).area > _INSIDE * line.area and line.area < picture.area / 2

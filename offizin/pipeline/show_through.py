@@ -1,0 +1,53 @@
+"""Telling the reverse of a leaf from faint print. Both are pale, but the reverse reads better in a mirror."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from offizin.page import Image, Line
+
+_SURE_READING, _FEWEST_LETTERS = 0.92, 8
+_DARKEST_SHOW_THROUGH = 0.55
+_WITNESSES = 6
+_CLEAR_GAIN = 0.2
+_AS_PALE = 1.3
+
+
+def shows_through(
+    scan: Image, lines: Sequence[Line], transcribe: Callable[[Image, Sequence[Line]], None]
+) -> list[bool]:
+    """For each line that was read. A few are tried in a mirror, and speak for all that are as pale."""
+    darkness = np.array([1.0 if _is_sure(line) else _darkness(scan, line) for line in lines])
+    pale = np.flatnonzero(darkness < _DARKEST_SHOW_THROUGH).tolist()
+    tried = sorted(pale, key=lambda row: -lines[row].box.width)[:_WITNESSES]
+    gains = _gains_in_mirror(scan, [lines[row] for row in tried], transcribe) if tried else []
+    witnesses = [row for row, gain in zip(tried, gains, strict=True) if gain > _CLEAR_GAIN]
+    if 2 * len(witnesses) <= len(tried):
+        return [False] * len(lines)
+    return list(darkness < _AS_PALE * darkness[witnesses].max())
+
+
+def _is_sure(line: Line) -> bool:
+    return len(line.text) >= _FEWEST_LETTERS and (line.confidence or 0) >= _SURE_READING
+
+
+def _darkness(scan: Image, line: Line) -> float:
+    """The share of the paper's light that the ink takes."""
+    patch = scan[line.box.slices()]
+    ink, paper = np.percentile(patch, [2, 85]) if patch.size else (0, 0)
+    return float(1 - ink / max(paper, 1))
+
+
+def _gains_in_mirror(
+    scan: Image, lines: Sequence[Line], transcribe: Callable[[Image, Sequence[Line]], None]
+) -> list[float]:
+    """In confidence. A leaf without print of its own may have been turned upside down, so both ways count."""
+    height, width = scan.shape
+    sideways = [Line(tuple((width - x, y) for x, y in line.polygon)) for line in lines]
+    upwards = [Line(tuple((x, height - y) for x, y in line.polygon)) for line in lines]
+    transcribe(scan[:, ::-1], sideways)
+    transcribe(scan[::-1], upwards)
+    return [
+        max(image.confidence or 0 for image in images) - (line.confidence or 0)
+        for line, *images in zip(lines, sideways, upwards, strict=True)
+    ]

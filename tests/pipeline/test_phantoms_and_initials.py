@@ -1,0 +1,60 @@
+"""What is done with lines once they are read."""
+
+import numpy as np
+import pytest
+
+from offizin.formats.classes import class_named
+from offizin.page import Box, Line, Page, Region, Word
+from offizin.pipeline.initials import join_initials
+from offizin.pipeline.page_reader import LayoutReader
+from offizin.pipeline.phantom_lines import _are_strokes
+from offizin.pipeline.show_through import shows_through
+from offizin.scans.images import load_image
+
+
+def line(box, text="some words", confidence=0.3):
+    words = [Word(box.polygon, word) for word in text.split()]
+    return Line(box.polygon, text, words=words, confidence=confidence)
+
+
+@pytest.mark.parametrize(("in_mirror", "verdicts"), [(0.9, [False, True, True]), (0.3, [False] * 3)])
+def test_pale_lines_are_show_through_only_if_they_read_better_in_a_mirror(in_mirror, verdicts):
+    scan, boxes = np.full((100, 200), 220, np.uint8), [Box(10, top, 190, top + 20) for top in (5, 35, 65)]
+    for box, ink in zip(boxes, (30, 170, 175), strict=True):
+        scan[box.slices()][:, ::3] = ink
+
+    def transcribe(_, lines):
+        for mirrored in lines:
+            mirrored.confidence = in_mirror
+
+    assert shows_through(scan, list(map(line, boxes)), transcribe) == verdicts
+
+
+def test_faint_print_is_read_and_its_mirror_image_is_not(shared_data):
+    scan = load_image(shared_data / "journal-akz1860/dev/15_2d439_default.jpg")[:460]
+    faint, reader = (
+        (220 - (220 - scan.clip(0, 220)) * 0.3).astype(np.uint8),
+        LayoutReader(None, None, None, "cpu"),
+    )
+    assert "Staaten" in reader.read(faint).text
+    assert reader.read(faint[:, ::-1].copy()).text == ""
+
+
+def test_only_unreadable_lines_within_a_picture_are_its_strokes():
+    inside, across, filling = Box(110, 110, 190, 125), Box(0, 110, 400, 125), Box(100, 100, 200, 190)
+    lines = [line(inside), line(inside, confidence=0.95), line(across), line(filling)]
+    assert _are_strokes(lines, [Box(100, 100, 200, 200)]) == [True, False, False, False]
+
+
+@pytest.mark.parametrize(
+    ("letter", "text"), [("M", "Man kann"), ("m.", "Man kann"), ("2x4y", "2x4y\nan kann")]
+)
+def test_a_drop_capital_joins_the_first_word_beside_it(letter, text):
+    box, rows = Box(10, 42, 50, 80), [Box(54, top, 300, top + 18) for top in (40, 62)]
+    heading = Region((), lines=[line(Box(54, 15, 300, 35), "Cantata")])
+    initial = Region(box.polygon, class_named("drop-capital"), [line(box, letter)])
+    verse = Region((), lines=[line(rows[0], "an kann"), line(rows[1], "von Schnittern")])
+    page = Page(400, 400, regions=[heading, initial, verse])
+    join_initials(page.regions)
+    assert page.text == f"Cantata\n{text}\nvon Schnittern"
+    assert [word.text for word in page.words()] == page.text.split()
