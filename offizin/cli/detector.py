@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from offizin.cli.options import Device, Devices, Nodes, Precision
+from offizin.cli.options import BatchWorkers, Device, Devices, Nodes, Precision
 
 app = typer.Typer(no_args_is_help=True, help="Train the models that find a page's lines, regions and order.")
 
@@ -32,6 +32,9 @@ def train(
     minutes: Annotated[float | None, typer.Option(help="Time budget, loading included.")] = None,
     steps: Annotated[int | None, typer.Option(min=1, help="Budget in steps, for repeatable runs.")] = None,
     learning_rate: Annotated[float | None, typer.Option(help="The peak rate, if not the preset's.")] = None,
+    batch_size: Annotated[
+        int | None, typer.Option(help="Images in a step on each device, if not the preset's.")
+    ] = None,
     loss: Annotated[
         str | None, typer.Option(help="A U-Net's loss: cross-entropy (default) or focal.")
     ] = None,
@@ -85,6 +88,7 @@ def train(
     device: Device = "auto",
     devices: Devices = 1,
     nodes: Nodes = 1,
+    workers: BatchWorkers = None,
     precision: Precision = "auto",
 ) -> None:
     """Train a detector and its structure model on labelled pages, or fine-tune them."""
@@ -112,6 +116,8 @@ def train(
         devices=devices,
         nodes=nodes,
         only=only,
+        batch_size=batch_size,
+        workers=workers,
         precision=precision,
     )
     print(f"The model is in {folder}. Use it with: offizin read SCANS --out TEXT --detector {folder}")

@@ -9,6 +9,14 @@ _MACHINE = "Machine"
 Workers = Annotated[
     int | None, Option(help="Processes to use.", show_default="all cores", rich_help_panel=_MACHINE)
 ]
+BatchWorkers = Annotated[
+    int | None,
+    Option(
+        help="Processes that make the batches of each device.",
+        show_default="a GPU's share of the cores; on a CPU, 0",
+        rich_help_panel=_MACHINE,
+    ),
+]
 Cluster = Annotated[
     str | None,
     Option(metavar="ADDRESS", help="Work on this Dask scheduler's workers.", rich_help_panel=_MACHINE),

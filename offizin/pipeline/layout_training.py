@@ -57,6 +57,8 @@ def train_detector(
     devices: int = 1,
     nodes: int = 1,
     only: str | None = None,
+    batch_size: int | None = None,
+    workers: int | None = None,
 ) -> Path:
     """Train on labelled pages and return `out`, which then holds the best models. See docs/detector.md."""
     budget, ranks = Budget(minutes, steps), Ranks(device, devices, nodes)
@@ -86,6 +88,8 @@ def train_detector(
             loss=loss,
             download=download,
             seed=seed,
+            batch_size=batch_size,
+            workers=workers,
             precision=precision,
         )
     if only == DETECTOR:

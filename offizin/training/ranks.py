@@ -46,6 +46,10 @@ class Ranks:
         return self.devices * self.nodes
 
     @property
+    def on_gpu(self) -> bool:
+        return choose_device(self.device).type == "cuda"
+
+    @property
     def node(self) -> int:
         stated = os.environ.get("NODE_RANK") or os.environ.get("SLURM_NODEID", "")
         return 0 if self.nodes == 1 else int(stated) if stated.isdecimal() else -1
@@ -57,7 +61,7 @@ class Ranks:
             run_together(join, range(self.devices))
 
     def _join(self, train: Callable[[int], None], meeting: Path, log_level: int, local_rank: int) -> None:
-        rank, on_gpu = self.node * self.devices + local_rank, choose_device(self.device).type == "cuda"
+        rank = self.node * self.devices + local_rank
         os.environ.update(LOCAL_RANK=str(local_rank), NODE_RANK=str(self.node))
         os.environ.setdefault("MASTER_PORT", _DEFAULT_PORT)
         if self.nodes == 1:  # nothing then listens on the network
@@ -68,7 +72,7 @@ class Ranks:
         torch.set_num_threads(max(available_cores() // self.devices, 1))
         address = meeting.as_uri() if self.nodes == 1 else "env://"
         distributed.init_process_group(
-            "nccl" if on_gpu else "gloo", address, world_size=self.count, rank=rank
+            "nccl" if self.on_gpu else "gloo", address, world_size=self.count, rank=rank
         )
         train(rank)
         distributed.barrier()

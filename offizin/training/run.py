@@ -4,8 +4,8 @@ import logging
 import math
 import signal
 import warnings
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, nullcontext
+from collections.abc import Generator, Iterable, Iterator, Mapping
+from contextlib import closing, contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +20,7 @@ from offizin.errors import OffizinError
 from offizin.progress import progress_bar
 from offizin.runtime.devices import choose_device, uses_bf16
 from offizin.training import checkpoints
+from offizin.training.batch_workers import batches_of, count_batch_workers
 from offizin.training.budget import Budget
 from offizin.training.checkpoints import RunState
 from offizin.training.loop import Loop
@@ -44,15 +45,18 @@ def run_training(
     patience: int | None = None,
     devices: int = 1,
     nodes: int = 1,
+    workers: int | None = None,
 ) -> RunState:
     """Train until the budget is spent, and leave the best model in `out`.
 
     A run in `out` with the same `settings` is continued. There are at most `validations`, evenly spread;
     `validate_first` lets the starting weights compete, and `patience` stops after so many without gain.
+    `workers` make the batches of each device; by default a GPU has some and a CPU none.
     """
     if budget.steps is None and budget.seconds == math.inf:
         raise ValueError("A budget needs minutes or steps.")
     ranks = Ranks(device, devices, nodes)
+    workers = count_batch_workers(workers, ranks)
     bf16 = uses_bf16(choose_device(device), precision)
     state = checkpoints.read_state(out, {**settings, "seed": seed})
     if (out / checkpoints.CHECKPOINT_FILE).exists():
@@ -72,7 +76,8 @@ def run_training(
         with _quiet_lightning(), torch.random.fork_rng([]), bar as advance:
             torch.manual_seed(int(rng.integers(2**63)))
             run = Loop(task, out, budget, state, advance, validations, validate_first, patience)
-            _fit(_trainer(ranks, bf16, task.gradient_limit), run, _endless(task, rng))
+            with closing(_endless(batches_of(task, rng, workers, ranks.on_gpu))) as batches:
+                _fit(_trainer(ranks, bf16, task.gradient_limit), run, batches)
 
     if ranks.count == 1:
         train(0)
@@ -115,9 +120,9 @@ def _fit(trainer: lightning.Trainer, run: Loop, batches: Iterator[Any]) -> None:
         raise KeyboardInterrupt from None
 
 
-def _endless(task: Task, rng: np.random.Generator) -> Iterator[Any]:
+def _endless(batches: Iterable[Any]) -> Generator[Any, None, None]:
     # A generator hides the source's length and workers from Lightning, which would act on them.
-    yield from task.batches(rng)
+    yield from batches
     raise ValueError("The task ran out of batches.")
 
 

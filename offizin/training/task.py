@@ -22,7 +22,10 @@ class Task(ABC):
 
     @abstractmethod
     def batches(self, rng: np.random.Generator) -> Iterable[Any]:
-        """Training batches without end: tensors, or lists, tuples and dicts of them."""
+        """Training batches without end: tensors, or lists, tuples and dicts of them.
+
+        This may run in a worker, which sees the task as it was at the start.
+        """
 
     @abstractmethod
     def loss(self, batch: Any) -> torch.Tensor:

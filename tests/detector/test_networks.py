@@ -5,7 +5,7 @@ from torchvision.models import resnet18
 from torchvision.ops import roi_align
 
 from offizin.detector.description import Description
-from offizin.detector.networks import build_network
+from offizin.detector.networks import build_network, proposals
 from offizin.detector.networks.heads import STRIDE, sample_boxes
 from offizin.detector.networks.interface import as_batch
 from offizin.detector.presets import PRESETS
@@ -84,3 +84,18 @@ def test_the_folded_early_layers_compute_what_resnet_does():
     maps = resnet.bn1(resnet.conv1(image))
     assert torch.allclose(backbone.stem(image), maps, atol=1e-2)
     assert torch.allclose(backbone.layer1(maps), resnet.layer1[0](maps), atol=1e-2)
+
+
+def test_an_images_features_do_not_depend_on_the_rest_of_its_batch():
+    backbone, images = network_of("faster-rcnn", "compact").backbone, torch.randn(2, 1, 64, 64)
+    images[1] *= 3
+    assert torch.allclose(backbone(images)["fine"][:1], backbone(images[:1])["fine"], atol=1e-3)
+
+
+def test_each_box_gets_the_anchor_that_fits_it_best(monkeypatch):
+    monkeypatch.setitem(proposals._PAIRS_AT_ONCE, False, 1)
+    boxes = torch.tensor([[0.0, 0, 100, 10], [900, 900, 910, 910], [200, 0, 210, 80]])
+    anchors = torch.tensor([[200.0, 10, 210, 70], [0, 0, 40, 10], [30, 0, 70, 10], [500, 0, 540, 10]])
+    fit, owner = proposals._best_relative_iou(boxes, anchors)
+    assert fit.tolist() == pytest.approx([1, 0.64, 1, 0])
+    assert owner[:3].tolist() == [2, 0, 0]

@@ -1,11 +1,16 @@
+import multiprocessing
 import signal
+import sys
+from itertools import islice
 
+import numpy as np
 import pytest
 import torch
 
 from offizin.errors import InputError, OffizinError
 from offizin.runtime.model_folder import read_weights, save_model
 from offizin.training import budget as budget_module
+from offizin.training.batch_workers import batches_of
 from offizin.training.budget import Budget, rate_factor
 from offizin.training.checkpoints import CHECKPOINT_FILE
 from offizin.training.run import run_training
@@ -192,3 +197,15 @@ def test_two_processes_learn_one_network_from_different_batches(tmp_path):
     assert state.step == 40
     assert read_weights(tmp_path / "out")["weight"].item() == pytest.approx(2, abs=0.01)
     assert len(list(tmp_path.glob("drew-*"))) == 2
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="workers are forked")
+def test_workers_make_other_batches_than_each_other_and_the_same_again(tmp_path):
+    def first_batches():
+        return torch.stack(list(islice(batches_of(Doubling(), np.random.default_rng(1), workers=2), 4)))
+
+    assert len(first_batches().unique()) == 4 * 8
+    assert torch.equal(first_batches(), first_batches())
+    run_training(task := Doubling(), tmp_path, Budget(steps=40), {}, workers=2)
+    assert task.network.weight.item() == pytest.approx(2, abs=0.05)
+    assert not [child for child in multiprocessing.active_children() if "Loky" not in child.name]

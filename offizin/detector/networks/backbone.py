@@ -24,6 +24,11 @@ class _PageNorm(nn.BatchNorm2d):
     def __init__(self, channels: int) -> None:
         super().__init__(channels, eps=PAGE_NORM_EPSILON, track_running_stats=False)
 
+    def forward(self, maps: Tensor) -> Tensor:
+        """Each image of a batch by its own."""
+        normalise = super().forward
+        return normalise(maps) if len(maps) == 1 else torch.cat([normalise(one) for one in maps.split(1)])
+
 
 class _Conv(nn.Module):
     """A convolution and its norm. Early layers keep fixed statistics, which fold into the weights."""

@@ -1,6 +1,5 @@
 """torchvision's proposal network, taught so that it learns long, flat boxes in few steps."""
 
-import numpy as np
 import torch
 from torch import Tensor, nn
 from torchvision.models.detection.image_list import ImageList
@@ -13,6 +12,8 @@ from offizin.detector.networks.rcnn import FittedAnchors
 _POSITIVE_FROM = 0.8
 _NEGATIVE_BELOW = 0.6
 _RARE_LOGIT = -4.0
+_PAIRS_AT_ONCE = {True: 2**25, False: 2**18}
+"""Of boxes and anchors: on a GPU, and in a CPU's cache."""
 
 
 class ProposalNetwork(RegionProposalNetwork):
@@ -81,23 +82,29 @@ class ProposalNetwork(RegionProposalNetwork):
 
 
 def _best_relative_iou(boxes: Tensor, anchors: Tensor) -> tuple[Tensor, Tensor]:
-    """For each anchor, its best box, and their IoU as a share of the best that this box reaches.
+    """For each anchor, its best box, and their IoU as a share of the best that this box reaches."""
+    sides = anchors.T.contiguous()
+    fit, owner = torch.zeros_like(sides[0]), torch.zeros_like(sides[0], dtype=torch.long)
+    count = max(_PAIRS_AT_ONCE[anchors.is_cuda] // len(anchors), 1)
+    for first in range(0, len(boxes), count):
+        some = boxes[first : first + count]
+        low, high = some[:, :2].amin(dim=0)[:, None], some[:, 2:].amax(dim=0)[:, None]
+        near = ((sides[:2] < high) & (sides[2:] > low)).all(dim=0).nonzero()[:, 0]
+        if len(near):
+            best, index = _relative_iou(some, sides[:, near]).max(dim=0)
+            owner[near] = torch.where(best > fit[near], index + first, owner[near])
+            fit[near] = fit[near].maximum(best)
+    return fit, owner
 
-    Taking one box at a time, with only the anchors at its height, is many times faster than `box_iou`.
-    """
-    sides = anchors.T.contiguous().cpu().numpy()
-    fit, owner = np.zeros(len(anchors), np.float32), np.zeros(len(anchors), np.int64)
-    for index, (x0, y0, x1, y1) in enumerate(boxes.tolist()):
-        touching = np.flatnonzero((sides[0] < x1) & (sides[1] < y1) & (sides[2] > x0) & (sides[3] > y0))
-        left, top, right, bottom = sides[:, touching]
-        common = (np.minimum(right, x1) - np.maximum(left, x0)) * (
-            np.minimum(bottom, y1) - np.maximum(top, y0)
-        )
-        iou = common / ((right - left) * (bottom - top) + (x1 - x0) * (y1 - y0) - common)
-        # All the anchors inside a much longer box fit it equally, but only those at its middle see both ends.
-        start, end, first, last = (left, right, x0, x1) if x1 - x0 > y1 - y0 else (top, bottom, y0, y1)
-        iou *= (1 - np.square((start + end - first - last) / np.maximum(end - start, last - first))).clip(0)
-        iou /= iou.max(initial=1e-6)
-        better = iou > fit[touching]
-        fit[touching[better]], owner[touching[better]] = iou[better], index
-    return torch.from_numpy(fit).to(anchors.device), torch.from_numpy(owner).to(anchors.device)
+
+def _relative_iou(boxes: Tensor, sides: Tensor) -> Tensor:
+    """Boxes x anchors. `sides` is 4 x anchors."""
+    (left, top, right, bottom), (x0, y0, x1, y1) = sides, boxes.T[:, :, None]
+    common = (right.minimum(x1) - left.maximum(x0)).relu_() * (bottom.minimum(y1) - top.maximum(y0)).relu_()
+    iou = common / ((right - left) * (bottom - top) + (x1 - x0) * (y1 - y0) - common)
+    # All the anchors inside a much longer box fit it equally, but only those at its middle see both ends.
+    axis = (boxes[:, 2] - boxes[:, 0] <= boxes[:, 3] - boxes[:, 1]).long()
+    first, last = boxes.gather(1, axis[:, None]), boxes.gather(1, axis[:, None] + 2)
+    offset = (sides[:2] + sides[2:])[axis] - (first + last)
+    iou *= (1 - (offset / (sides[2:] - sides[:2])[axis].maximum(last - first)).square_()).relu_()
+    return iou / iou.amax(dim=1, keepdim=True).clamp(min=1e-6)

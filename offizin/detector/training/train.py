@@ -21,6 +21,7 @@ from offizin.detector.training.task import DetectorTask
 from offizin.detector.training.weights import carry_over, load_imagenet
 from offizin.errors import InputError
 from offizin.runtime.devices import choose_device, uses_bf16
+from offizin.training.batch_workers import count_batch_workers
 from offizin.training.budget import Budget
 from offizin.training.checkpoints import already_done, read_state, stored_state
 from offizin.training.labelling import Labelling
@@ -36,6 +37,8 @@ _LOSSES = ("cross-entropy", "focal")
 _LOADING_SHARE = 0.15
 _VALIDATION_PAGES_PER_MINUTE = 3
 _LEAST_VALIDATION_PAGES, _MOST_VALIDATION_PAGES = 4, 32
+_SECONDS_PER_VALIDATION, _STEPS_PER_VALIDATION = 300, 250
+_LEAST_VALIDATIONS, _MOST_VALIDATIONS = 6, 100
 
 
 def train_finder(
@@ -53,6 +56,8 @@ def train_finder(
     loss: str | None,
     download: bool,
     seed: int,
+    batch_size: int | None,
+    workers: int | None,
     precision: str,
 ) -> None:
     """The options are those of `train_detector`."""
@@ -70,10 +75,13 @@ def train_finder(
         learning_rate = recipe.learning_rate * (_FINE_TUNING_RATE if start else 1)
     if not 0 < learning_rate <= 1:
         raise InputError(f"--learning-rate is {learning_rate:g}. Give a number above 0, such as 0.0002.")
+    if batch_size is not None and batch_size < 1:
+        raise InputError(f"--batch-size is {batch_size}. Give 1 or more.")
+    batch_size, workers = batch_size or recipe.batch_size, count_batch_workers(workers, ranks)
 
     split = split_pages(list(labellings))
     if budget.seconds == math.inf and budget.steps is None:
-        budget.steps = max(recipe.epochs * len(split.training) // recipe.batch_size, _LEAST_STEPS)
+        budget.steps = max(recipe.epochs * len(split.training) // (batch_size * ranks.count), _LEAST_STEPS)
         log.info("Training for %d steps. --minutes sets a time limit instead.", budget.steps)
     origin = f"timm/{recipe.backbone}" if download else None
     if start_folder:
@@ -129,7 +137,7 @@ def train_finder(
     sizes = Counter(path for path, _ in split.training)
     record: dict[str, Any] = {"from": origin, "pages": len(training), "learning_rate": learning_rate}
     weights = {path: set_weight(size) for path, size in sizes.items()}
-    task = DetectorTask(network, description, training, validation, weights, learning_rate, precision, record)
+    task = DetectorTask(network, description, training, validation, weights, learning_rate, precision, record, batch_size)
     run_training(
         task,
         out,
@@ -141,7 +149,8 @@ def train_finder(
         precision=precision,
         devices=ranks.devices,
         nodes=ranks.nodes,
-        validations=4,
+        workers=workers,
+        validations=_validations(budget),
         validate_first=start is not None and set(description.names) <= set(start.names),
     )
 
@@ -180,6 +189,11 @@ def _check_labels(
     unseen = [name for name in named - seen if name.rpartition(":")[2] not in seen]
     if unseen:
         log.warning("No page has the class %s. Check the spelling.", ", ".join(sorted(unseen)))
+
+
+def _validations(budget: Budget) -> int:
+    wanted = min(budget.seconds / _SECONDS_PER_VALIDATION, (budget.steps or math.inf) / _STEPS_PER_VALIDATION)
+    return round(min(max(wanted, _LEAST_VALIDATIONS), _MOST_VALIDATIONS))
 
 
 def _validation_pages(minutes: float) -> int:
