@@ -7,7 +7,7 @@ import torch
 
 from offizin.detector import load_detector, train_detector
 from offizin.detector.description import SHIPPED_MODEL, read_description
-from offizin.errors import MissingDependencyError
+from offizin.errors import InputError, MissingDependencyError
 from offizin.evaluation.average_precision import average_precision
 from offizin.formats.page_xml import write_page
 from offizin.page import Box, Page, Region
@@ -84,6 +84,18 @@ def test_kept_classes_keep_their_weights_beside_a_mapped_one(cli, data_set, tmp_
         for folder, model in ((SHIPPED_MODEL, old), (tmp_path / "m", new))
     ]
     assert torch.allclose(*rows, atol=1e-3)
+
+
+def test_the_usual_steps_count_the_images_of_all_devices(cli, data_set, tmp_path, monkeypatch):
+    def note(task, _out, budget, *_, **options):
+        images, targets = next(task.batches(np.random.default_rng(0)))
+        raise InputError(f"{len(images)} {len(targets)} {budget.steps} {options['workers']}")
+
+    monkeypatch.setattr("offizin.training.run.run_training", note)
+    monkeypatch.setattr("offizin.detector.training.train._LEAST_STEPS", 1)
+    command = ("detector", "train", data_set(count=1), "--out", tmp_path / "m", "--no-download")
+    assert "error: 2 2 5 3" in cli(*command, "--batch-size", 2, "--devices", 2, "--workers", 3).stderr
+    assert "--batch-size is 0" in cli(*command, "--batch-size", 0).stderr
 
 
 def test_a_failed_download_names_the_ways_without_it(data_set, tmp_path, monkeypatch):

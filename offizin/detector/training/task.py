@@ -22,7 +22,7 @@ from offizin.detector.training.samples import ZOOM, Outline, Sample
 from offizin.detector.training.troubles import Troubles
 from offizin.detector.view import resized, transformed
 from offizin.evaluation.average_precision import average_precision
-from offizin.page import Box, Kind, Page, Region
+from offizin.page import Box, Image, Kind, Page, Region
 from offizin.training.task import Task
 
 _MOMENTUM = 0.9
@@ -40,6 +40,7 @@ class DetectorTask(Task):
     precision: str
     record: dict[str, Any]
     """This run's entry in the model's history."""
+    batch_size: int
 
     error_name = "layout error"
     gradient_limit = 10.0
@@ -48,10 +49,15 @@ class DetectorTask(Task):
         preset = self.description.settings
         augment = Augmenter(preset, rng)
         order, troubled = self._endless_order(rng), Troubles(self.training)
+        # Crops wait for others of their shape, or a batch would be mostly padding.
+        waiting: dict[object, list[tuple[Image, Target]]] = defaultdict(list)
         while True:
-            samples = [troubled(next(order), rng) for _ in range(preset.batch_size)]
-            crops = [augment.crop(sample) for sample in samples]
-            yield as_batch([crop.image for crop in crops]), list(map(self._target, samples, crops))
+            crop = augment.crop(sample := troubled(next(order), rng))
+            shape = crop.image.shape if preset.windows else None
+            waiting[shape].append((crop.image, self._target(sample, crop)))
+            if len(waiting[shape]) == self.batch_size:
+                images, targets = zip(*waiting.pop(shape), strict=True)
+                yield as_batch(images), list(targets)
 
     def _endless_order(self, rng: np.random.Generator) -> Iterator[Sample]:
         loaded = Counter(sample.data_set for sample in self.training)

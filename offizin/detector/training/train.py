@@ -137,7 +137,9 @@ def train_finder(
     sizes = Counter(path for path, _ in split.training)
     record: dict[str, Any] = {"from": origin, "pages": len(training), "learning_rate": learning_rate}
     weights = {path: set_weight(size) for path, size in sizes.items()}
-    task = DetectorTask(network, description, training, validation, weights, learning_rate, precision, record, batch_size)
+    task = DetectorTask(
+        network, description, training, validation, weights, learning_rate, precision, record, batch_size
+    )
     run_training(
         task,
         out,
