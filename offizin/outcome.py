@@ -1,5 +1,6 @@
 """What a run over many pages or lines did."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -25,9 +26,25 @@ class Reading(Outcome):
     """By the name of each page that may be misread, why. Pages kept from an earlier run count too."""
     edited_texts: list[Path] = field(default_factory=list)
     """The text files of kept pages that someone has edited, although only the PAGE files count."""
+    treatments: dict[str, list[str]] = field(default_factory=dict)
+    """By the name of each page whose scan could not be read as it came, what was done to it."""
+    blank: list[str] = field(default_factory=list)
+    """The pages without text or pictures."""
+    unreadable_lines: dict[str, int] = field(default_factory=dict)
+    """By the name of each page that has any, how many lines are in a script that the recogniser lacks."""
 
     def add(self, part: Outcome) -> None:
         super().add(part)
         if isinstance(part, Reading):
             self.doubts |= part.doubts
             self.edited_texts += part.edited_texts
+            self.treatments |= part.treatments
+            self.blank += part.blank
+            self.unreadable_lines |= part.unreadable_lines
+
+    def sort(self, names: Sequence[str]) -> None:
+        """Workers finish pages in any order."""
+        self.doubts = {name: self.doubts[name] for name in names if name in self.doubts}
+        self.treatments = {name: self.treatments[name] for name in names if name in self.treatments}
+        self.unreadable_lines = {n: self.unreadable_lines[n] for n in names if n in self.unreadable_lines}
+        self.blank = list(filter(set(self.blank).__contains__, names))

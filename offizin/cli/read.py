@@ -2,15 +2,20 @@
 
 import json
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from offizin.cli.options import Cluster, Device, Precision, Workers
 from offizin.cli.outcomes import exit_on_failures, finish
+from offizin.outcome import Reading
 
-_DOUBTS_SHOWN = 20
+_DOUBTS_SHOWN, _PAGES_NAMED = 20, 10
 _JSON_VERSION = 1
+
+
+def _step(description: str, *names: str) -> Any:
+    return typer.Option(*names, help=description, rich_help_panel="Scans as they come")
 
 
 def read(
@@ -46,6 +51,15 @@ def read(
     lines: Annotated[bool, typer.Option("--lines", help="Each image is one line of text.")] = False,
     pages: Annotated[str | None, typer.Option(help="Only these pages, such as 10-20 or 1,5,30-.")] = None,
     words: Annotated[Path | None, typer.Option(help="A word list that corrects doubtful words.")] = None,
+    split_spreads: Annotated[
+        bool, _step("Write two facing pages as <stem>_left and <stem>_right.", "--split-spreads")
+    ] = False,
+    turn: Annotated[bool, _step("Turn what is sideways or upside down.")] = True,
+    deskew: Annotated[bool, _step("Straighten pages that lean by 4 to 20 degrees.")] = True,
+    invert: Annotated[bool, _step("Invert negatives.")] = True,
+    stretch: Annotated[bool, _step("Make pixels square, if the file states two resolutions.")] = True,
+    colour: Annotated[bool, _step("Darken coloured ink.")] = True,
+    spreads: Annotated[bool, _step("Look for facing pages, and read the left one first.")] = True,
     workers: Workers = None,
     cluster: Cluster = None,
     device: Device = "auto",
@@ -74,12 +88,43 @@ def read(
         overwrite=overwrite,
         precision=precision,
         cluster=cluster,
+        turn=turn,
+        deskew=deskew,
+        invert=invert,
+        stretch=stretch,
+        colour=colour,
+        spreads=spreads,
+        split_spreads=split_spreads,
     )
     if as_json:
         print(json.dumps({"version": _JSON_VERSION, **vars(outcome)}, indent=1, default=str))
         exit_on_failures(outcome.failures)
     else:
-        finish(outcome, "line" if lines else "page", _describe_doubts(outcome.doubts))
+        finish(
+            outcome,
+            "line" if lines else "page",
+            [*_describe_pages(outcome), *_describe_doubts(outcome.doubts)],
+        )
+
+
+def _describe_pages(outcome: Reading) -> list[str]:
+    from offizin.storage.notes import counted, first_few
+
+    groups: dict[str, list[str]] = {}
+    for page, treatments in outcome.treatments.items():
+        for treatment in treatments:
+            groups.setdefault(treatment.capitalize(), []).append(page)
+    groups["Found blank"] = outcome.blank
+    rows = [
+        f"{what}, {counted(len(pages), 'page')}: {first_few(pages, _PAGES_NAMED)}"
+        for what, pages in groups.items()
+        if pages
+    ]
+    if unreadable := outcome.unreadable_lines:
+        pages = first_few([f"{page} ({count})" for page, count in unreadable.items()], _PAGES_NAMED)
+        lines = counted(sum(unreadable.values()), "line")
+        rows.append(f"{lines} unreadable, in a script that the model lacks: {pages}")
+    return rows
 
 
 def _describe_doubts(doubts: dict[str, list[str]]) -> list[str]:

@@ -18,6 +18,7 @@ from offizin.formats.pairing import (
 )
 from offizin.page import Page
 from offizin.scans.by_products import without_generator_extras
+from offizin.scans.pose import upright_lines
 from offizin.storage.notes import Notes, counted, first_few
 from offizin.storage.stored_files import StoredFile, is_archive, list_files, stem_choices, unique_stems
 from offizin.storage.text_files import read_json, read_text
@@ -79,12 +80,14 @@ def lines_of_page(item: LabelledPage, page: Page) -> list[LabelledLine]:
         whole = [line for line in page.lines() if line.text]
         return [LabelledLine(item.stem, item.source, line.text, item.image_file) for line in whole]
     lines, astray = [], []
-    for number, line in enumerate(page.lines(), 1):
+    for number, (line, pose) in enumerate(upright_lines(page), 1):
         if line.text and has_stray_baseline(line):
             astray.append(line.id or f"line {number}")
         elif line.text and len(line_outline(line)) > 1:
             lines.append(
-                LabelledLine(f"{item.stem}_{number:04d}", item.source, line.text, item.image_file, line)
+                LabelledLine(
+                    f"{item.stem}_{number:04d}", item.source, line.text, item.image_file, line, pose=pose
+                )
             )
     if astray:
         logger.warning(

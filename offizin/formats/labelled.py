@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from copy import deepcopy
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from pathlib import Path
 
 from offizin.errors import InputError
@@ -12,6 +12,8 @@ from offizin.formats.annotations import LabelFormat, read_annotations, read_tran
 from offizin.formats.yolo import read_yolo
 from offizin.page import Image, Line, Page, TypeStyle
 from offizin.scans import images
+from offizin.scans.loaded_scan import LoadedScan
+from offizin.scans.pose import Pose
 from offizin.storage.notes import Notes
 from offizin.storage.stored_files import StoredFile
 
@@ -47,6 +49,15 @@ class LabelledPage:
         if self.image_file is None:
             raise InputError(f"{self.source}: there is no image named {self.stem}. Put it beside the file.")
         return images.load_image(self.image_file)
+
+    def load_upright(self, notes: Notes | None = None) -> tuple[Page, Image]:
+        """The labels and the image, as upright dark print however the scan shows them."""
+        page = self.load_page(notes)
+        pose = Pose.of(page)
+        return pose.upright_page(page), self.upright_image(pose)
+
+    def upright_image(self, pose: Pose) -> Image:
+        return _upright_image(self.image_file, pose) if self.image_file else self.load_image()
 
     def load_page(self, notes: Notes | None = None) -> Page:
         """The labels in the image's pixels. Repairs go into `notes` or, the first time, into the log."""
@@ -95,8 +106,9 @@ class LabelledLine:
     text: str
     image_file: StoredFile
     line: Line | None = field(default=None, repr=False)
-    """Where the line stands, if `image_file` is a whole page."""
+    """Where the line stands, if `image_file` is a whole page, once that is upright."""
     style_file: StoredFile | None = field(default=None, repr=False)
+    pose: Pose = field(default=Pose(), repr=False)
 
     def load_styles(self) -> tuple[TypeStyle, ...]:
         """Those of the words that hold a letter or figure, or none where any is unknown."""
@@ -110,12 +122,18 @@ class LabelledLine:
             return images.load_image(self.image_file)
         from offizin.formats.crops import cut_line  # OpenCV is slow to import, and line pairs do without
 
-        return cut_line(_load_last_page(self.image_file, self.image_file.version()), self.line)
+        return cut_line(_load_last_page(self.image_file, self.image_file.version(), self.pose), self.line)
 
 
 @lru_cache(maxsize=1)
-def _load_last_page(file: StoredFile, version: int) -> Image:
-    return images.load_image(file)
+def _load_last_page(file: StoredFile, version: int, pose: Pose) -> Image:
+    return _upright_image(file, pose)
+
+
+def _upright_image(file: StoredFile, pose: Pose) -> Image:
+    return pose.upright_image(
+        LoadedScan(images.load_image(file), load_colour=partial(images.load_image, file, colour=True))
+    )
 
 
 def _fitted(page: Page, size: tuple[int, int], notes: Notes) -> Page:

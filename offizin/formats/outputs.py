@@ -11,9 +11,12 @@ from offizin.formats.coordinates import numbered_regions
 from offizin.formats.hocr import write_hocr
 from offizin.formats.page_json import write_page_json
 from offizin.formats.page_xml import write_page
+from offizin.formats.volume_file import half_names
 from offizin.page import Image, Page
 from offizin.scans.images import save_image
 from offizin.scans.inputs import Scan
+from offizin.scans.loaded_scan import LoadedScan
+from offizin.scans.pose import Pose
 from offizin.storage.stored_files import StoredFile, stem_choices, unique_stems
 
 _SUFFIXES = {  # in the order of writing
@@ -65,8 +68,9 @@ def bind_volumes(scans: Sequence[Scan], out_dir: Path) -> list[Path]:
     volumes: dict[Path, list[Path]] = {}
     names: dict[Path, str] = {}
     for scan in scans:
-        if scan.volume and (part := output_path(out_dir, scan.stem, "pdf")).is_file():
-            volumes.setdefault(scan.volume, []).append(part)
+        whole, *halves = (output_path(out_dir, name, "pdf") for name in (scan.stem, *half_names(scan.stem)))
+        if scan.volume and (own := [whole] if whole.is_file() else list(filter(Path.is_file, halves))):
+            volumes.setdefault(scan.volume, []).extend(own)
             names[scan.volume] = scan.stem.rpartition("_")[0] if scan.urls else scan.volume.stem
     stems = unique_stems([stem_choices(names[volume], volume) for volume in volumes])
     paths = [out_dir / f"{stem}.searchable.pdf" for stem in stems]
@@ -125,6 +129,8 @@ def _write_crops(page: Page, image: Image, folder: Path, dpi: float | None) -> N
 
     for stale in folder.glob("[0-9][0-9][0-9][0-9]_*.png"):
         stale.unlink()
-    for number, region in numbered_regions(page):
+    pose = Pose.of(page)
+    image = pose.upright_image(LoadedScan(image))
+    for number, region in numbered_regions(pose.upright_page(page)):
         class_name = re.sub(r"[^\w-]+", "-", region.label.name)[:50]
         save_image(folder / f"{number:04d}_{class_name}.png", cut_region(image, region), dpi=dpi)

@@ -16,9 +16,11 @@ from offizin.page.spelling import plain_spelling
 from offizin.scans.pdf import DEFAULT_DPI
 from offizin.scans.pdf_images import pack_pixels
 from offizin.scans.pdf_writer import ADVANCE, ASCENT, EM, FONT_NAME, PdfWriter, TextLayer, writing_pdf
+from offizin.scans.pose import Pose
 from offizin.version import VERSION
 
 _INVISIBLE = 3  # PDF's text rendering mode
+_BACKWARDS = -0.5  # the cosine beyond which a baseline was drawn from its end
 
 
 def write_searchable_pdf(page: Page, image: Image, path: Path, dpi: float | None = None) -> None:
@@ -43,9 +45,8 @@ class InvisibleFont:
 
     def layer(self, page: Page, width: int, height: int) -> TextLayer:
         lines = _placed_lines(page.scaled(width, height))
-        return TextLayer(
-            (width, height), "\n".join(_line_operators(line, height, self._encode) for line in lines)
-        )
+        operators = (_line_operators(line, degrees, height, self._encode) for line, degrees in lines)
+        return TextLayer((width, height), "\n".join(operators), Pose.of(page))
 
     def embed(self, writer: PdfWriter) -> None:
         writer.set_font(_build_font(list(self._codes)), {c: _advance(c) for c in self._codes})
@@ -57,26 +58,29 @@ class InvisibleFont:
         return "".join(map(self._codes.__getitem__, text))
 
 
-def _placed_lines(page: Page) -> Iterator[Line]:
-    """Every line with text. A region's text without lines is spread evenly over the region."""
+def _placed_lines(page: Page) -> Iterator[tuple[Line, float]]:
+    """Every line with text, and its orientation. Text without lines is spread evenly over its region."""
     for region in page.all_regions():
+        degrees = (
+            Pose((page.orientation or 0) if region.orientation is None else region.orientation).turns * 90
+        )
         if any(line.text for line in region.lines) and all(map(line_outline, region.lines)):
-            yield from (line for line in region.lines if line.text.strip())
+            yield from ((line, degrees) for line in region.lines if line.text.strip())
         elif rows := [row for row in region.text.split("\n") if row.strip()]:
             box = Box.around(region_outline(region) or ((0, 0), (page.width, page.height)))
             step = box.height / len(rows)
             for index, row in enumerate(rows):
                 top = box.top + index * step
-                yield Line(Box(box.left, top, box.right, top + step).polygon, row)
+                yield Line(Box(box.left, top, box.right, top + step).polygon, row), 0
 
 
-def _line_operators(line: Line, page_height: int, encode: Callable[[str], str]) -> str:
+def _line_operators(line: Line, orientation: float, page_height: int, encode: Callable[[str], str]) -> str:
     """One run of text along the baseline, each word and space stretched to its printed width."""
-    angle = 0.0
-    if len(line.baseline) > 1 and line.baseline[-1][0] >= line.baseline[0][0]:
-        angle = math.atan2(
-            line.baseline[-1][1] - line.baseline[0][1], line.baseline[-1][0] - line.baseline[0][0]
-        )
+    angle = -math.radians(orientation)
+    if len(line.baseline) > 1:
+        (first_x, first_y), *_, (last_x, last_y) = line.baseline
+        own = math.atan2(last_y - first_y, last_x - first_x)
+        angle = own if math.cos(own - angle) > _BACKWARDS else angle
     cosine, sine = math.cos(angle), math.sin(angle)
 
     def turned(outline: Polygon) -> Box:

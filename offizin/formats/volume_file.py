@@ -3,7 +3,7 @@
 import json
 import os
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
@@ -15,6 +15,7 @@ from offizin.storage.text_files import read_record
 
 VOLUME_FILE = "offizin-volume.json"
 VERSION = 1
+SIDES = "left", "right"
 _FIX = "Mend it, or delete it and run `offizin read` again."
 
 
@@ -44,6 +45,23 @@ def listed_pages(folder: Path) -> list[ListedPage]:
     """No pages for a folder without the file, such as one from an earlier release or another tool."""
     path = folder / VOLUME_FILE
     return read_volume_file(StoredFile(path)) if path.is_file() else []
+
+
+def half_names(name: str) -> list[str]:
+    """Of the two pages of a spread that is split."""
+    return [f"{name}_{side}" for side in SIDES]
+
+
+def with_halves(pages: Sequence[ListedPage], has_result: Callable[[str], bool]) -> list[ListedPage]:
+    """A scan has one row. Where it was split, its two pages take that row's place."""
+    listed = {page.name for page in pages}
+
+    def names_of(name: str) -> list[str]:
+        halves = half_names(name)
+        is_split = not has_result(name) and listed.isdisjoint(halves) and any(map(has_result, halves))
+        return halves if is_split else [name]
+
+    return [replace(page, name=name) for page in pages for name in names_of(page.name)]
 
 
 def read_volume_file(file: StoredFile) -> list[ListedPage]:

@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache
 from itertools import islice
 from pathlib import Path
 
@@ -18,6 +19,7 @@ from offizin.recognizer.recognizers import NetworkRecognizer
 from offizin.recognizer.voting import disagreement, vote
 from offizin.recognizer.words import assemble_line
 from offizin.scans.images import is_image_name, load_image
+from offizin.scans.pose import upright_lines
 from offizin.storage.stored_files import StoredFile, list_files
 from offizin.storage.text_files import read_text, write_table
 
@@ -93,9 +95,10 @@ def _untranscribed(files: list[StoredFile]) -> Iterator[tuple[str, Image]]:
                 log.warning("skipped %s", error)
     for page in pages:
         try:
-            numbered = enumerate(page.load_page().lines(), 1)
-            if lines := [(line.id or number, line) for number, line in numbered if not line.text.strip()]:
-                image = page.load_image()
-                yield from ((f"{page.source}#{name}", cut_line(image, line)) for name, line in lines)
+            numbered = enumerate(upright_lines(page.load_page()), 1)
+            upright_image = cache(page.upright_image)
+            for number, (line, pose) in numbered:
+                if not line.text.strip():
+                    yield f"{page.source}#{line.id or number}", cut_line(upright_image(pose), line)
         except InputError as error:
             log.warning("skipped %s", error)

@@ -15,7 +15,10 @@ from offizin.formats.page_xml import write_page
 from offizin.formats.page_xml.schema import ELEMENT_OF_KIND
 from offizin.page import Page, Polygon
 from offizin.pipeline.model_parts import model_part
+from offizin.pipeline.reading_jobs import Steps
+from offizin.pipeline.scan_reader import ScanReader
 from offizin.scans.images import grey_pixels
+from offizin.scans.loaded_scan import LoadedScan
 from offizin.version import VERSION
 
 
@@ -59,7 +62,10 @@ class ReadingProcessor(Processor):
             placed = coordinates_for_segment(np.array(points), picture, frame).clip(0, size)
             return tuple((x, y) for x, y in placed.tolist())
 
-        page = self._reader.read(grey_pixels(picture)).warped(onto_scan, *size)
+        (page,) = ScanReader(self._reader, Steps()).read(LoadedScan(grey_pixels(picture)))
+        if page.orientation and not target.get_orientation():
+            target.set_orientation(page.orientation)
+        page = page.warped(onto_scan, *size)
         page.metadata |= self._reader.identities
         found = _as_ocrd(page)
         for name in ("ReadingOrder", "Layers", "Relations", *ELEMENT_OF_KIND.values()):

@@ -100,6 +100,14 @@ class Line(Shape):
     confidence: float | None = None
     id: str | None = None
 
+    @property
+    def is_unreadable(self) -> bool:
+        """Whether most of its words are in a script that the recogniser lacks."""
+        if UNREADABLE not in self.text:
+            return False
+        words = [word for word in self.text.split() if UNREADABLE in word or any(map(str.isalpha, word))]
+        return 2 * sum(UNREADABLE in word for word in words) > len(words)
+
     def warped(self, warp: Warp) -> "Line":
         words = [word.warped(warp) for word in self.words]
         return replace(self, polygon=warp(self.polygon), baseline=warp(self.baseline), words=words)
@@ -158,6 +166,10 @@ class Page:
     def doubts(self) -> list[str]:
         """Why the page may be misread: the phrases of `metadata["doubts"]`, between semicolons."""
         return [phrase.strip() for phrase in self.metadata.get("doubts", "").split(";") if phrase.strip()]
+
+    def add_doubts(self, *phrases: str) -> None:
+        if phrases:
+            self.metadata["doubts"] = "; ".join(dict.fromkeys([*self.doubts, *phrases]))
 
     def all_regions(self) -> Iterator[Region]:
         """Every region, nested ones straight after their parent."""

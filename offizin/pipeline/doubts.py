@@ -16,7 +16,9 @@ def doubts_of(page: Page, arrangement: Arrangement) -> list[str]:
     lines, regions = list(page.lines()), sum(bool(region.lines) for region in page.all_regions())
     noise = sum(region.is_noise for region in page.regions)
     lengths = np.array([line.box.width for line in lines])
-    is_hard = np.array([(line.confidence or 0) < _HARD_LINE for line in lines], bool)
+    is_hard = np.array(
+        [(line.confidence or 0) < _HARD_LINE and not line.is_unreadable for line in lines], bool
+    )
     reasons = {
         "the reading order is unsure": arrangement.order_doubt > _SWAPPED_PASSAGES,
         "it is unsure where entries or paragraphs begin": (

@@ -3,6 +3,7 @@
 import html
 import logging
 import re
+import shutil
 from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
@@ -10,7 +11,10 @@ from pathlib import Path
 from offizin.errors import InputError
 from offizin.formats.outputs import FORMATS, copies_beside, output_path
 from offizin.formats.page_xml import read_page
+from offizin.formats.volume_file import SIDES, half_names
 from offizin.page import Page
+from offizin.pipeline.reading_jobs import SKIPPED_STEPS
+from offizin.pipeline.remarks import SPREAD
 from offizin.storage.notes import counted, first_few
 from offizin.volume.signatures import CONTENT_DIGEST, SCAN_DIGEST, is_edited
 from offizin.volume.signatures import is_machine_output as is_machine_output
@@ -34,7 +38,7 @@ def report_mixture(
 ) -> None:
     """Warn of whatever other models made, and this run has not replaced."""
     foreign = [stem for stem, used in earlier.items() if used != models]
-    left = [stem for stem in foreign if _models_of(out, stem) != models]
+    left = [stem for stem in foreign if _models_of(out, stem) not in (models, {})]
     stale = [stem for stem in left if not _was_reviewed(output_path(out, stem, "page"))]
     if stale:
         log.warning(
@@ -52,8 +56,11 @@ def report_mixture(
 
 
 def scan_digest_of(out: Path, stem: str) -> str | None:
-    """Of the pixels from which the page was read."""
-    return _head_metadata(out, stem).get(SCAN_DIGEST)
+    """Of the pixels from which the page, or its halves, were read."""
+    if whole := _head_metadata(out, stem):
+        return whole.get(SCAN_DIGEST)
+    halves = (_head_metadata(out, name) for name in half_names(stem))
+    return next((half.get(SCAN_DIGEST) for half in halves if half.get(SPREAD) in SIDES), None)
 
 
 def _models_of(out: Path, stem: str) -> dict[str, str]:
@@ -77,7 +84,7 @@ def _was_reviewed(path: Path) -> bool:
 
 class EarlierWork:
     def __init__(self, out: Path, stem: str) -> None:
-        self._out, self._stem = out, stem
+        self._out, self.stem = out, stem
         self._path = output_path(out, stem, "page")
 
     @cached_property
@@ -92,26 +99,35 @@ class EarlierWork:
         """A damaged file is none: it must not be repeated as an empty page."""
         return self.page if _was_reviewed(self._path) and self.page and self.page.width else None
 
+    @property
+    def is_half(self) -> bool:
+        """Whether it is one page of a spread that was split."""
+        return self.page is not None and self.page.metadata.get(SPREAD) in SIDES
+
     def missing(self, formats: Sequence[str]) -> list[str]:
-        return [name for name in formats if not output_path(self._out, self._stem, name).exists()]
+        return [name for name in formats if not output_path(self._out, self.stem, name).exists()]
 
     def is_finished(self, origin: dict[str, str], formats: Sequence[str]) -> bool:
-        """Whether the same models have read the same pixels into all these formats."""
-        return bool(self.page and origin.items() <= self.page.metadata.items() and not self.missing(formats))
+        """Whether the same models have read the same pixels, by the same steps, into all these formats."""
+        recorded = self.page.metadata if self.page else {}
+        is_same = origin.items() <= recorded.items() and (SKIPPED_STEPS in origin) == (
+            SKIPPED_STEPS in recorded
+        )
+        return is_same and not self.missing(formats)
 
     def outdated(self, formats: Sequence[str]) -> list[str]:
         """The formats that are missing, and those that were written before the page was corrected."""
         if self.page is None or is_machine_output(self.page):
             return self.missing(formats)
         repeated = [*copies_beside(self._path), *([] if self.edited_text else ["text"])]
-        paths = {name: output_path(self._out, self._stem, name) for name in repeated}
+        paths = {name: output_path(self._out, self.stem, name) for name in repeated}
         changed = self._path.stat().st_mtime_ns
         older = [name for name, path in paths.items() if path.exists() and path.stat().st_mtime_ns <= changed]
         return [*self.missing(formats), *older]
 
     @property
     def edited_text(self) -> Path | None:
-        path = output_path(self._out, self._stem, "text")
+        path = output_path(self._out, self.stem, "text")
         return path if self.page and is_edited(path, self.page) else None
 
     def is_of_another_scan(self, digest: str) -> bool:
@@ -121,11 +137,19 @@ class EarlierWork:
         if self.page is not None and not is_machine_output(self.page):
             raise self._refusal(self._path)
 
-    def protect_text(self, new: Page) -> None:
+    def protect_text(self, new: Page | None = None) -> None:
         """The new reading counts as ours too: a run may have died between the text and the PAGE file."""
-        path = output_path(self._out, self._stem, "text")
+        path = output_path(self._out, self.stem, "text")
         if all(is_edited(path, page) for page in (new, self.page) if page is not None):
             raise self._refusal(path)
+
+    def remove(self) -> None:
+        """The PAGE file and what repeats it."""
+        for name in (*copies_beside(self._path), "text", "page"):
+            path = output_path(self._out, self.stem, name)
+            if path.is_dir():
+                shutil.rmtree(path)
+            path.unlink(missing_ok=True)
 
     def _refusal(self, path: Path) -> InputError:
         was_read = self.page is not None and CONTENT_DIGEST in self.page.metadata

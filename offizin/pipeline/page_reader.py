@@ -60,6 +60,5 @@ class LayoutReader:
         page = Page(width, height, regions=arrangement.regions)
         join_initials(page.regions)
         mark_articles(page.regions)
-        if doubts := doubts_of(page, arrangement):
-            page.metadata["doubts"] = "; ".join(doubts)
+        page.add_doubts(*doubts_of(page, arrangement))
         return page

@@ -2,18 +2,19 @@
 
 import logging
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 from offizin import files
 from offizin.errors import InputError, OffizinError
 from offizin.formats.outputs import bind_volumes, parse_formats
-from offizin.formats.volume_file import listed_pages
+from offizin.formats.volume_file import half_names, listed_pages
 from offizin.outcome import Reading
 from offizin.pipeline.earlier_work import models_by_page, report_mixture
 from offizin.pipeline.model_parts import model_part
 from offizin.pipeline.page_names import enter_scans
-from offizin.pipeline.reading_jobs import Settings
+from offizin.pipeline.reading_jobs import NO_DETECTOR, Settings, Steps
 from offizin.pipeline.reading_worker import failure, forget_models, work
 from offizin.progress import progress_bar
 from offizin.scans.inputs import Scan, find_scans
@@ -41,12 +42,24 @@ def read(
     overwrite: bool = False,
     precision: str = "auto",
     cluster: str | None = None,
+    turn: bool = True,
+    deskew: bool = True,
+    invert: bool = True,
+    stretch: bool = True,
+    colour: bool = True,
+    spreads: bool = True,
+    split_spreads: bool = False,
 ) -> Reading:
     """Write PAGE, text and any further `formats` for each page; with `lines`, text for each line image.
 
     `detector` and `ocr` default to the parts of `model`, a folder from `adapt`, and else to the shipped
-    models. See docs/reading.md.
+    models. `turn` to `spreads` are the steps that a scan goes through where it needs them.
+    See docs/reading.md.
     """
+    if split_spreads and (lines or detector == NO_DETECTOR or not spreads):
+        raise InputError(
+            "--split-spreads does not go with --lines, --detector none or --no-spreads. Drop one."
+        )
     out = Path(out)
     if out.exists() and not out.is_dir():
         raise InputError(f"{out}: is a file. Give --out a folder.")
@@ -70,12 +83,19 @@ def read(
         scans = enter_scans(scans, out, overwrite)
     scans = [scan for scan in scans if not scan.urls or scan.source.is_file()]
     files.remove_partial_files(out)
+    halves = {name for scan in scans for name in half_names(scan.stem)}
+    settings = replace(
+        settings,
+        steps=Steps(turn, deskew, invert, stretch, colour, spreads),
+        split_spreads=split_spreads,
+        other_pages=frozenset(halves.intersection(scan.stem for scan in scans)),
+    )
     earlier = {} if lines else models_by_page(out)
     try:
         models = _work_through(scans, settings, workers, cluster, outcome)
     finally:
         forget_models()
-    outcome.doubts = {scan.stem: outcome.doubts[scan.stem] for scan in scans if scan.stem in outcome.doubts}
+    outcome.sort([name for scan in scans for name in (scan.stem, *half_names(scan.stem))])
     files.remove_partial_files(out)  # of workers that died
     for path in sorted(outcome.edited_texts):
         log.warning("%s", edited_text_warning(path))

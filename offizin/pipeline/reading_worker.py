@@ -8,14 +8,12 @@ from functools import lru_cache
 from typing import TYPE_CHECKING
 
 from offizin.errors import InputError, OffizinError
-from offizin.formats.outputs import output_path, write_outputs
+from offizin.formats.outputs import write_outputs
 from offizin.outcome import Reading
-from offizin.page import Image, Page, Region
-from offizin.pipeline.earlier_work import EarlierWork
+from offizin.page import Page, Region
 from offizin.pipeline.reading_jobs import NO_DETECTOR, Report, Settings
 from offizin.runtime.devices import device_of_worker
-from offizin.scans.inputs import Scan, pixel_digest
-from offizin.volume.signatures import SCAN_DIGEST, sign
+from offizin.scans.inputs import Scan
 from offizin.workers import worker_number
 
 if TYPE_CHECKING:
@@ -103,40 +101,9 @@ def _recognizer(settings: Settings) -> "Recognizer":
 
 
 def _read_page(settings: Settings, scan: Scan) -> Reading:
-    earlier = EarlierWork(settings.out, scan.stem)
-    reader, image = _page_reader(settings), scan.load()
-    origin = {**reader.identities, SCAN_DIGEST: pixel_digest(image)}
-    if earlier.is_of_another_scan(origin[SCAN_DIGEST]) and (earlier.reviewed_page or not settings.overwrite):
-        fix = "delete the page" if earlier.reviewed_page else "give --overwrite"
-        raise InputError(
-            f"{scan}: is not the picture from which {output_path(settings.out, scan.stem, 'page')} was read, "
-            f"which is left as it is. Choose another --out, or {fix}."
-        )
-    if earlier.reviewed_page or (not settings.overwrite and earlier.is_finished(origin, settings.formats)):
-        return _keep(settings, scan, image, earlier)
-    if not settings.overwrite:
-        earlier.protect_page()
-    page = reader.read(image)
-    # Someone may have saved the page in review while it was being read.
-    if EarlierWork(settings.out, scan.stem).reviewed_page:
-        return Reading(settings.out, kept=1)
-    if not settings.overwrite:
-        earlier.protect_text(page)
-    page.image_name = scan.image_name
-    sign(page, origin)
-    write_outputs(page, image, settings.out, scan.stem, settings.formats, scan.dpi)
-    return Reading(settings.out, made=1, doubts=_doubts(scan, page))
+    from offizin.pipeline.scan_work import read_scan  # only workers need its libraries
 
-
-def _keep(settings: Settings, scan: Scan, image: Image, earlier: EarlierWork) -> Reading:
-    if earlier.page and (outdated := earlier.outdated(settings.formats)):
-        write_outputs(earlier.page, image, settings.out, scan.stem, outdated, scan.dpi)
-    edited = [earlier.edited_text] if earlier.edited_text else []
-    return Reading(settings.out, kept=1, doubts=_doubts(scan, earlier.page), edited_texts=edited)
-
-
-def _doubts(scan: Scan, page: Page | None) -> dict[str, list[str]]:
-    return {scan.stem: page.doubts} if page and page.doubts else {}
+    return read_scan(settings, _page_reader(settings), scan)
 
 
 def _read_lines(settings: Settings, job: Sequence[Scan]) -> Reading:
@@ -154,4 +121,6 @@ def _read_lines(settings: Settings, job: Sequence[Scan]) -> Reading:
         page = Page(width, height, scan.image_name, regions, {"recognizer": recognizer.identity})
         write_outputs(page, image, settings.out, scan.stem, settings.formats)
         outcome.made += 1
+        if line.is_unreadable:
+            outcome.unreadable_lines[scan.stem] = 1
     return outcome

@@ -52,8 +52,8 @@ def article_records(leaves: Iterable[Leaf]) -> Iterator[dict[str, object]]:
 
 
 def _articles_on(leaf: Leaf, blocks: list[Block]) -> list[_Article]:
-    if not any(region.article for region in leaf.page.all_regions()):
-        mark_articles(leaf.page.regions)
+    if not any(region.article for region in leaf.upright.all_regions()):
+        mark_articles(leaf.upright.regions)
     members: dict[str, list[Block]] = {}
     for block in blocks:
         parts = (
@@ -63,7 +63,7 @@ def _articles_on(leaf: Leaf, blocks: list[Block]) -> list[_Article]:
             if part.region.article and part.region.text and part.role is not Role.FURNITURE:
                 members.setdefault(part.region.article, []).append(part)
     return [
-        _Article(name, leaf.name, Box.hull(block.region.box for block in own), own)
+        _Article(name, leaf.name, leaf.on_scan(Box.hull(block.region.box for block in own)), own)
         for name, own in members.items()
     ]
 

@@ -33,9 +33,12 @@ class Entry:
     keyword: str
     opens_part: bool = False
     box: Box = field(init=False)
+    """On the upright page."""
+    place: Box = field(init=False)
+    """On the scan."""
 
     def __post_init__(self) -> None:
-        self.box = Box.hull(line.box for line in self.lines)
+        self.box = self.place = Box.hull(line.box for line in self.lines)
 
     @property
     def text(self) -> str:
@@ -47,7 +50,7 @@ def whole_entries(leaves: Iterable[Leaf], tagger: Tagger) -> Iterator[Entry]:
     headings, opens_part = OpenHeadings(tagger), True
     last: Entry | None = None
     for leaf in leaves:
-        name, page = leaf.name, leaf.page
+        name, page = leaf.name, leaf.upright
         if last and leaf.join is not Join.NEXT:
             yield last
             last = None
@@ -57,6 +60,7 @@ def whole_entries(leaves: Iterable[Leaf], tagger: Tagger) -> Iterator[Entry]:
         entries = list(_entries(name, [r for r in page.regions if id(r) not in titles], headings))
         for entry in entries:
             entry.opens_part, opens_part = opens_part, False
+            entry.place = leaf.on_scan(entry.box)
             if last and _continues(last, entry, entries):
                 last.lines += entry.lines
                 continue

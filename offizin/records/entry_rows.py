@@ -190,7 +190,7 @@ def _record(row: _Row, signs: dict[str, str], abbreviations: Abbreviations | Non
         "signs": [signs[character] for character in text if character in signs],
         "class": entry.class_name,
         "page": entry.page,
-        "box": entry.box,
+        "box": entry.place,
         "confidence": mean_confidence(entry.lines),
         **{column: row.heading(label) for column, label in _HEADING_COLUMNS.items()},
         "resolved": row.resolved,

@@ -11,7 +11,10 @@ from urllib.parse import quote
 from offizin import files
 from offizin.errors import InputError
 from offizin.page import Box
+from offizin.page.model import Warp
 from offizin.scans.images import save_image
+from offizin.scans.loaded_scan import LoadedScan
+from offizin.scans.pose import Pose
 from offizin.storage.notes import first_few
 from offizin.volume.leaves import Leaf
 from offizin.volume.scan_finder import ScanFinder
@@ -33,6 +36,7 @@ class _View:
     image: Path
     width: int
     height: int
+    from_scan: Warp
     marks: list[str] = field(default_factory=list)
 
 
@@ -44,18 +48,25 @@ class ScanViews:
 
     def add_page(self, leaf: Leaf) -> None:
         file = self._folder / f"{_linkable(leaf.name)}-{files.digest(os.fsencode(leaf.name))[:4]}.html"
+        pose, page = Pose.of(leaf.page), leaf.page
         try:
-            image = self._image(leaf, file.with_suffix(".jpg"))
+            image = self._image(leaf, pose, file.with_suffix(".jpg"))
         except InputError:
             self._without_scan.append(leaf.name)
         else:
-            self._views[leaf.name] = _View(file, image, max(leaf.page.width, 1), max(leaf.page.height, 1))
+            self._views[leaf.name] = _View(
+                file,
+                image,
+                max(leaf.upright.width, 1),
+                max(leaf.upright.height, 1),
+                pose.from_scan(page.width, page.height),
+            )
 
-    def _image(self, leaf: Leaf, copy: Path) -> Path:
-        scan = self._finder.find(leaf)
+    def _image(self, leaf: Leaf, pose: Pose, copy: Path) -> Path:
+        scan = None if pose.moves_points or pose.is_negative else self._finder.find(leaf)
         if scan and scan.source.suffix.lower() in _SHOWN_BY_BROWSERS and scan.source.is_file():
             return scan.source
-        save_image(copy, self._finder.load(leaf)[1], quality=70)
+        save_image(copy, pose.upright_image(LoadedScan(self._finder.load(leaf)[1])), quality=70)
         return copy
 
     def link(self, page: str, box: Box, row: int) -> str | None:
@@ -63,6 +74,7 @@ class ScanViews:
         view = self._views.get(page)
         if view is None:
             return None
+        box = Box.around(view.from_scan(box.polygon))
         place = (
             f"left:{box.left / view.width:.2%};top:{box.top / view.height:.2%};"
             f"width:{box.width / view.width:.2%};height:{box.height / view.height:.2%}"

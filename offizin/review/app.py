@@ -16,6 +16,7 @@ from pydantic import BaseModel, Field
 from offizin.errors import InputError, OffizinError
 from offizin.fonts import load_font
 from offizin.page import Image, Line
+from offizin.page.model import Warp
 from offizin.page.turns import turned_image
 from offizin.review.adapt_loop import AdaptLoop
 from offizin.review.changes import Changes
@@ -27,6 +28,7 @@ from offizin.review.guard import Guard, refusal
 from offizin.review.palette import palette
 from offizin.review.pictures import Pictures
 from offizin.review.rereading import new_reading
+from offizin.scans.pose import Pose
 
 _STATIC = Path(__file__).parent / "static"
 _LARGEST_IMAGE = 256 * 2**20
@@ -157,8 +159,13 @@ def _add_volume_routes(app: FastAPI, folder: Folder, pictures: Pictures) -> None
 
 
 def _add_model_routes(app: FastAPI, pictures: Pictures, loop: AdaptLoop) -> None:
-    def upright_scan(name: str, given: Lines) -> Image:
-        return turned_image(pictures.pixels(name, given.width, given.height), given.turn)
+    def upright(name: str, given: Lines) -> tuple[Image, list[Line], Warp]:
+        """The scan and the lines with square pixels, and the way back to the browser's."""
+        scan = turned_image(pictures.pixels(name, given.width, given.height), given.turn)
+        aspect, (height, width) = pictures.pose(name).aspect, scan.shape
+        pose = Pose(aspect=1 / aspect if given.turn % 2 else aspect)
+        lines = [line.warped(pose.from_scan(width, height)) for line in given.plain()]
+        return pose.moved_image(scan), lines, pose.to_scan(width, height, exactly=True)
 
     @app.get("/api/palette")
     def characters() -> list[tuple[str, str]]:
@@ -170,13 +177,13 @@ def _add_model_routes(app: FastAPI, pictures: Pictures, loop: AdaptLoop) -> None
 
     @app.post("/api/lines")
     def read_lines(name: str, given: Lines) -> list[dict[str, Any]]:
-        lines = given.plain()
-        loop.predictor.read_lines(upright_scan(name, given), lines)
-        return [editable_line(line) for line in lines]
+        scan, lines, back = upright(name, given)
+        loop.predictor.read_lines(scan, lines)
+        return [editable_line(line.warped(back)) for line in lines]
 
     @app.post("/api/letters")
     def doubtful_letters(name: str, given: Lines) -> list[list[int]]:
-        return loop.predictor.doubtful_letters(upright_scan(name, given), given.plain())
+        return loop.predictor.doubtful_letters(*upright(name, given)[:2])
 
     @app.post("/api/predict")
     async def predict(request: Request, name: Annotated[str, Query(alias="format")] = "json") -> Response:

@@ -20,7 +20,7 @@ from offizin.formats.outputs import (
     write_outputs,
     write_page_text,
 )
-from offizin.formats.volume_file import VOLUME_FILE, ListedPage, read_volume_file
+from offizin.formats.volume_file import VOLUME_FILE, ListedPage, read_volume_file, with_halves
 from offizin.page import Page
 from offizin.review.changes import Changes, TangleError, merge
 from offizin.review.document import Document
@@ -231,7 +231,7 @@ class Folder:
         found = list(iter_files(self.root))
         lists = [file for file in found if file.path.name == VOLUME_FILE]
         self._listed = {
-            file.path.with_name(f"{page.name}.xml"): page for file in lists for page in read_volume_file(file)
+            file.path.with_name(f"{page.name}.xml"): page for file in lists for page in _listed_in(file)
         }
         places = {path: place for place, path in enumerate(self._listed)}
         return {
@@ -262,3 +262,7 @@ class Folder:
         return ChangedMeanwhileError(
             f"{page.name} has changed since you opened it, and was not saved. Your edit is kept in {kept}."
         )
+
+
+def _listed_in(file: StoredFile) -> list[ListedPage]:
+    return with_halves(read_volume_file(file), lambda name: file.path.with_name(f"{name}.xml").exists())

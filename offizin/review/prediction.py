@@ -10,10 +10,12 @@ from typing import TYPE_CHECKING
 from offizin.errors import InputError
 from offizin.formats.outputs import output_path, write_outputs
 from offizin.page import Image, Line, Page
-from offizin.page.turns import turned_image, turned_page
 from offizin.pipeline.model_parts import model_part
 from offizin.pipeline.page_reader import LayoutReader
-from offizin.scans.images import load_image
+from offizin.pipeline.reading_jobs import Steps
+from offizin.pipeline.scan_reader import ScanReader
+from offizin.scans.images import load_scan
+from offizin.scans.loaded_scan import LoadedScan
 
 if TYPE_CHECKING:
     from offizin.recognizer import Recognizer
@@ -50,12 +52,9 @@ class Predictor:
         with self._one_at_a_time:
             return self._reader.identities
 
-    def read_page(self, scan: Image, turns: int) -> Page:
-        """Read after so many quarter turns clockwise. The coordinates are those of the scan."""
+    def read_again(self, scan: LoadedScan, old: Page) -> Page:
         with self._one_at_a_time:
-            page = turned_page(self._reader.read(turned_image(scan, turns)), -turns)
-        page.orientation = (None, 90, 180, -90)[turns]
-        return page
+            return ScanReader(self._reader, Steps.of(old)).read_again(scan, old)
 
     def read_lines(self, scan: Image, lines: Sequence[Line]) -> None:
         with self._lines_in_turn:
@@ -81,13 +80,13 @@ class Predictor:
             posted = Path(temporary, "posted")
             posted.write_bytes(content)
             try:
-                image = load_image(posted)
+                scan = load_scan(posted)
             except InputError as error:
                 cause = str(error).removeprefix(f"{posted}: ")
                 raise InputError(
                     f"The request's body must be an image's bytes, not a form: {cause}"
                 ) from None
-            page = self._reader.read(image)
+            (page,) = ScanReader(self._reader, Steps()).read(scan)
             page.metadata |= self._reader.identities
-            write_outputs(page, image, posted.parent, "page", [format_name])
+            write_outputs(page, scan.grey, posted.parent, "page", [format_name])
             return output_path(posted.parent, "page", format_name).read_bytes(), _MEDIA_TYPES[format_name]

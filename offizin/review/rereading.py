@@ -9,7 +9,7 @@ from offizin import files
 from offizin.errors import InputError, OffizinError
 from offizin.formats.page_xml import write_page
 from offizin.page import Page
-from offizin.page.turns import quarter_turns
+from offizin.pipeline.reading_jobs import Steps
 from offizin.review.document import Document
 from offizin.review.folder import Folder
 from offizin.review.prediction import Predictor
@@ -20,16 +20,16 @@ from offizin.volume.signatures import SCAN_DIGEST, is_edited, is_machine_output,
 
 def new_reading(folder: Folder, predictor: Predictor, name: str, old: Page) -> bytes:
     """The page's file as these models would write it."""
-    scan = folder.scan(name).load()
-    digest, turns = pixel_digest(scan), quarter_turns(old)
+    scan = folder.scan(name).load_for_reading()
+    digest = pixel_digest(scan.grey)
     if old.metadata.get(SCAN_DIGEST, digest) != digest:
         raise InputError(f"{name}: its scan is not the picture that was read. Name the scans with --images.")
-    page = predictor.read_page(scan, turns)
+    page = predictor.read_again(scan, old)
     page.image_name = old.image_name
-    sign(page, {**predictor.identities, SCAN_DIGEST: digest})
+    sign(page, {**predictor.identities, SCAN_DIGEST: digest, **Steps.of(old).recorded})
     with TemporaryDirectory(prefix="offizin-") as temporary:
         write_page(page, path := Path(temporary, "page.xml"))
-        if not turns:
+        if old.orientation is None or not folder.document(name)[0].checked:
             return path.read_bytes()
         (document := Document(StoredFile(path))).turn(0)  # the mark keeps `read` from undoing the turn
         return document.content()

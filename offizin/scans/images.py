@@ -5,19 +5,23 @@ import struct
 import warnings
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
+from functools import partial
 from itertools import count
+from math import ceil
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from PIL import ExifTags, ImageOps, UnidentifiedImageError
+from PIL import ExifTags, ImageOps, TiffImagePlugin, UnidentifiedImageError
 from PIL import Image as Pillow
 
 from offizin.errors import InputError
 from offizin.files import write_bytes
 from offizin.page import Image
+from offizin.scans.loaded_scan import SAMPLE_SIDE, LoadedScan
+from offizin.scans.pose import ASPECTS
 from offizin.storage import limits
 from offizin.storage.stored_files import Source, StoredFile
 
@@ -37,8 +41,11 @@ _READABLE_FORMATS = tuple(dict.fromkeys(_FORMAT_OF_SUFFIX.values()))
 _DECODER_ERRORS = (OSError, ValueError, SyntaxError, EOFError, TypeError, KeyError, IndexError, struct.error)
 _QUARTER_TURNS = {5, 6, 7, 8}
 _THUMBNAIL_OR_MASK = 0b101
-_WHITE_IS_ZERO = 0
 _PIXELS_AT_ONCE = 2**18
+_WHITE_IS_ZERO, _PLANAR = 0, 2
+_TOP_OF_14_BITS = 64
+"""Of deep colour, Pillow keeps the upper 8 bits."""
+_SQUARE_ENOUGH = 0.1
 # Programs write 1, 72 or 96 when they do not know the resolution.
 _BELIEVABLE_DPI = range(100, 4801)
 
@@ -56,17 +63,21 @@ def is_image_name(path: Path) -> bool:
 
 def load_image(path: Source, frame: int = 0, colour: bool = False) -> Image:
     """Upright grey pixels, with anything transparent as white paper. With `colour`, RGB if it has any."""
-    with _opened(path, frame) as picture:
-        if not colour:
-            picture.draft("L", None)  # spares a JPEG the decoding of its colour
-        photometric = getattr(picture, "tag_v2", {}).get(ExifTags.Base.PhotometricInterpretation)
-        picture.load()
-        ImageOps.exif_transpose(picture, in_place=True)
-        if picture.mode.startswith(("I", "F")) and photometric == _WHITE_IS_ZERO:
-            return 255 - grey_pixels(picture)
-        if colour and not picture.mode.startswith(("I", "F", "1", "L")):
+    with _decoded(path, frame, None if colour else "L") as picture:
+        if colour and _has_colour(picture):
             return without_idle_colour(np.array(_flattened(picture, "RGB")))
         return grey_pixels(picture)
+
+
+def load_scan(path: Source, frame: int = 0) -> LoadedScan:
+    with _opened(path, frame) as header:
+        aspect, is_colour_jpeg = _aspect(header), header.format in ("JPEG", "MPO") and header.mode == "RGB"
+    with _decoded(path, frame, "L") as picture:
+        grey, sample = grey_pixels(picture), _colour_sample(picture)
+    if is_colour_jpeg:
+        with _decoded(path, frame, "RGB", SAMPLE_SIDE) as picture:
+            sample = _colour_sample(picture)
+    return LoadedScan(grey, aspect, sample, partial(load_image, path, frame, colour=True))
 
 
 def grey_pixels(picture: Pillow.Image) -> Image:
@@ -201,6 +212,63 @@ def _opened(path: Source, frame: int = 0) -> Iterator[Pillow.Image]:
             raise InputError(f"{file}: {cause}. Give PNG, JPEG, TIFF or JPEG 2000.") from error
         except _DECODER_ERRORS as error:
             raise InputError(f"{file}: the image is damaged ({error}). Copy or export it again.") from error
+
+
+@contextmanager
+def _decoded(path: Source, frame: int, mode: str | None, side: int | None = None) -> Iterator[Pillow.Image]:
+    """A JPEG is spared the decoding of more than `mode`, and of more than about `side` pixels a side."""
+    with ExitStack() as stack:
+        picture = stack.enter_context(_opened(path, frame))
+        tags = dict(getattr(picture, "tag_v2", {}))
+        is_deep = np.max(tags.get(ExifTags.Base.BitsPerSample, 8)) > 8
+        is_planar = tags.get(ExifTags.Base.PlanarConfiguration) == _PLANAR and len(picture.getbands()) > 1
+        if is_planar and (is_deep or picture.mode == "LA"):
+            with _with_libtiff():  # Pillow's own decoder takes every plane for 8 bits of colour
+                picture = stack.enter_context(_opened(path, frame))
+        if mode:
+            share = min(0.75 * side / max(picture.size), 1) if side else 1
+            picture.draft(mode, (ceil(picture.width * share), ceil(picture.height * share)))
+        picture.load()
+        ImageOps.exif_transpose(picture, in_place=True)
+        if picture.mode.startswith(("I", "F")):
+            is_inverted = tags.get(ExifTags.Base.PhotometricInterpretation) == _WHITE_IS_ZERO
+            yield Pillow.fromarray(255 - grey_pixels(picture)) if is_inverted else picture
+        elif is_planar and picture.mode == "LA":  # Pillow loses the second plane
+            yield picture.getchannel("L")
+        elif is_deep and picture.mode == "RGB" and np.max(picture.getextrema()) < _TOP_OF_14_BITS:
+            yield Pillow.fromarray(_reduce_depth(np.asarray(picture, np.uint16) << 8))
+        else:
+            yield picture
+
+
+@contextmanager
+def _with_libtiff() -> Iterator[None]:
+    before, TiffImagePlugin.READ_LIBTIFF = TiffImagePlugin.READ_LIBTIFF, True
+    try:
+        yield
+    finally:
+        TiffImagePlugin.READ_LIBTIFF = before
+
+
+def _aspect(picture: Pillow.Image) -> float:
+    stated = (picture.info.get(key) for key in ("dpi", "resolution", "jfif_density", "aspect"))
+    across, down = map(float, next(filter(None, stated), (1, 1)))
+    aspect = across / down if across > 0 and down > 0 else 1.0
+    if not ASPECTS[0] <= aspect <= ASPECTS[1] or abs(aspect - 1) < _SQUARE_ENOUGH:
+        return 1.0
+    return 1 / aspect if picture.getexif().get(ExifTags.Base.Orientation) in _QUARTER_TURNS else aspect
+
+
+def _has_colour(picture: Pillow.Image) -> bool:
+    return not picture.mode.startswith(("I", "F", "1", "L"))
+
+
+def _colour_sample(picture: Pillow.Image) -> Image | None:
+    if not _has_colour(picture):
+        return None
+    share = min(SAMPLE_SIDE / max(picture.size), 1)
+    size = ceil(picture.width * share), ceil(picture.height * share)
+    return np.asarray(_flattened(picture.resize(size, Pillow.Resampling.NEAREST), "RGB"))
 
 
 def _flattened(picture: Pillow.Image, mode: str) -> Pillow.Image:

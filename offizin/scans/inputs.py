@@ -12,6 +12,7 @@ from offizin.files import digest
 from offizin.page import Image
 from offizin.scans import iiif, images
 from offizin.scans.by_products import is_by_product, without_generator_extras
+from offizin.scans.loaded_scan import LoadedScan
 from offizin.scans.mets import OnlyThumbnailsError, read_mets
 from offizin.storage.stored_files import (
     StoredFile,
@@ -86,6 +87,13 @@ class Scan:
         from offizin.scans import pdf
 
         return pdf.render_page(self.file, self.frame, colour=colour)
+
+    def load_for_reading(self) -> LoadedScan:
+        if not self.is_pdf:
+            return images.load_scan(self.file, self.frame)
+        from offizin.scans import pdf
+
+        return pdf.load_scan(self.file, self.frame)
 
 
 def find_scans(

@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +14,7 @@ from offizin.errors import InputError
 from offizin.files import write_bytes
 from offizin.page import Image
 from offizin.scans.images import without_idle_colour
+from offizin.scans.loaded_scan import SAMPLE_SIDE, LoadedScan
 from offizin.storage import limits
 from offizin.storage.stored_files import Source, StoredFile
 
@@ -52,6 +54,20 @@ def render_page(path: Source, index: int, dpi: float | None = None, colour: bool
         return _render(path, document[index], dpi, colour)
 
 
+def load_scan(path: Source, index: int) -> LoadedScan:
+    """Its pixels come out square, whatever those of its images are."""
+    with open_pdf(path) as document:
+        page, sample = document[index], None
+        grey = _render(path, page, None, forget=False)
+        layers = page.get_image_info()
+        if len(layers) != 1 or layers[0]["colorspace"] != 1 or "Indexed" in layers[0]["cs-name"]:
+            dpi = POINTS_PER_INCH * SAMPLE_SIDE / max(page.rect.width, page.rect.height)
+            sample = _render(path, page, dpi, colour=True)
+        _forget_images()
+    sample = sample if sample is not None and sample.ndim == 3 else None
+    return LoadedScan(grey, 1, sample, partial(render_page, path, index, colour=True))
+
+
 def page_dpi(path: Source, index: int) -> float:
     """The resolution at which `render_page` renders a page unless it is given one."""
     with open_pdf(path) as document:
@@ -86,7 +102,9 @@ def open_pdf(path: Source) -> Iterator[pymupdf.Document]:
         raise InputError(f"{file}: the PDF cannot be read ({error}). Copy or export it again.") from error
 
 
-def _render(path: Source, page: pymupdf.Page, dpi: float | None, colour: bool = False) -> Image:
+def _render(
+    path: Source, page: pymupdf.Page, dpi: float | None, colour: bool = False, forget: bool = True
+) -> Image:
     place = f"{path}, page {page.number + 1}"
     for _, _, width, height, *_ in page.get_images():
         limits.check_pixels(place, width, height)
@@ -98,12 +116,17 @@ def _render(path: Source, page: pymupdf.Page, dpi: float | None, colour: bool = 
     pixmap = page.get_pixmap(matrix=matrix, colorspace=space, alpha=False, annots=False)
     samples = np.frombuffer(pixmap.samples_mv, np.uint8).reshape(pixmap.height, pixmap.width, -1)
     image = without_idle_colour(samples.copy())
-    if dpi is None:
-        pymupdf.TOOLS.store_shrink(100)  # MuPDF would keep the decoded scans of earlier pages
+    if dpi is None and forget:
+        _forget_images()
     # MuPDF leaves out what it cannot decode and only warns.
     if (faults := pymupdf.TOOLS.mupdf_warnings()) and page.get_images() and image.min() == image.max():
         raise InputError(f"{place}: the page is damaged ({faults.splitlines()[0]}). Export the PDF again.")
     return image
+
+
+def _forget_images() -> None:
+    """MuPDF would keep the decoded scans of earlier pages."""
+    pymupdf.TOOLS.store_shrink(100)
 
 
 def _onto_whole_pixels(rect: pymupdf.Rect, zoom: float) -> pymupdf.Matrix:

@@ -2,15 +2,17 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
 
 import pymupdf
 
 from offizin.files import atomic_path
+from offizin.page import Box
 from offizin.scans import pdf
 from offizin.scans.pdf_images import PdfImage
+from offizin.scans.pose import Pose
 from offizin.storage.stored_files import StoredFile
 
 FONT_NAME = "OffizinText"
@@ -31,6 +33,7 @@ class TextLayer:
     size: tuple[int, int]
     """In the pixels that the operators count in, from the bottom left corner."""
     operators: str
+    pose: Pose = field(default_factory=Pose)
 
 
 @contextmanager
@@ -59,7 +62,8 @@ class PdfWriter:
 
     def add_picture(self, image: PdfImage | None, dpi: float, text: TextLayer) -> None:
         scale = pdf.POINTS_PER_INCH / dpi
-        width, height = (side * scale for side in text.size)
+        matrix = pymupdf.Matrix(scale, scale * text.pose.aspect)
+        width, height = pymupdf.Point(text.size) * matrix
         page = self._document.new_page(width=width, height=height)
         drawing = resources = ""
         if image:
@@ -68,11 +72,12 @@ class PdfWriter:
             drawing = (
                 f"q {width:.4f} 0 0 {height:.4f} 0 0 cm {_UPRIGHT[image.orientation - 1]} cm /Scan Do Q\n"
             )
-        content = self._new_stream(f"{drawing}{_placed(text, pymupdf.Matrix(scale, scale))}".encode())
+        content = self._new_stream(f"{drawing}{_placed(text, matrix)}".encode())
         self._document.xref_set_key(page.xref, "Contents", f"{content} 0 R")
         self._document.xref_set_key(
             page.xref, "Resources", f"<<{resources}/Font<</{FONT_NAME} {self._font} 0 R>>>>"
         )
+        self._show_upright(page, text, matrix)
         self._count(len(image.data) if image else 0)
 
     def add_copy(self, file: StoredFile, index: int, text: TextLayer) -> None:
@@ -84,7 +89,9 @@ class PdfWriter:
         )
         page = self._document[-1]
         opening = self._new_stream(b"q\n")
-        closing = self._new_stream(f"\nQ {_placed(text, _from_pixels(page, text.size))}".encode())
+        matrix = _from_pixels(page, text.size)
+        closing = self._new_stream(f"\nQ {_placed(text, matrix)}".encode())
+        self._show_upright(page, text, matrix)
         self._document.xref_set_key(
             page.xref, "Contents", _references([opening, *page.get_contents(), closing])
         )
@@ -136,6 +143,18 @@ class PdfWriter:
             heights = {page: self._document[page - 1].rect.height for _, _, page, _ in self._bookmarks}
             self._document.set_toc([[*mark[:3], mark[3] * heights[mark[2]]] for mark in self._bookmarks])
             self._flush()
+
+    def _show_upright(self, page: pymupdf.Page, text: TextLayer, from_pixels: pymupdf.Matrix) -> None:
+        """The viewer turns the page, and shows only its own half of a spread."""
+        if text.pose.turns:
+            self._document.xref_set_key(
+                page.xref, "Rotate", str((page.rotation + 90 * text.pose.turns) % 360)
+            )
+        if not text.pose.is_whole:
+            (left, top, right, bottom), (width, height) = Box.around(text.pose.border), text.size
+            shown = pymupdf.Rect(left * width, (1 - bottom) * height, right * width, (1 - top) * height)
+            edges = " ".join(f"{edge:.2f}" for edge in shown * from_pixels)
+            self._document.xref_set_key(page.xref, "CropBox", f"[{edges}]")
 
     def _set_aside(self, kept: int) -> None:
         """MuPDF goes through all pages to add one. So those of a batch leave the tree until the end."""

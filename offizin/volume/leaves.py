@@ -3,14 +3,16 @@
 import logging
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import chain
 from pathlib import Path
 
 from offizin.errors import InputError
 from offizin.formats.annotations import read_annotations
 from offizin.formats.volume_file import VOLUME_FILE, ListedPage
-from offizin.page import Page
+from offizin.page import Box, Page
 from offizin.page.hyphens import BrokenWords, broken_words
+from offizin.scans.pose import Pose
 from offizin.storage.notes import Notes, first_few
 from offizin.storage.stored_files import StoredFile
 from offizin.volume.page_files import Join, PageFile, page_files
@@ -32,6 +34,20 @@ class Leaf:
     @property
     def name(self) -> str:
         return "/".join((*self.source.folders, self.stem))
+
+    @cached_property
+    def upright(self) -> Page:
+        """For whatever asks which line is above another, or indented."""
+        return Pose.of(self.page).upright_page(self.page)
+
+    def on_scan(self, box: Box) -> Box:
+        """A box of the upright page, in the coordinates of the file."""
+        pose = Pose.of(self.page)
+        return (
+            Box.around(pose.to_scan(self.page.width, self.page.height)(box.polygon))
+            if pose.moves_points
+            else box
+        )
 
     @property
     def listed(self) -> ListedPage | None:

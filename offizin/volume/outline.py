@@ -39,7 +39,7 @@ class Outline:
             if block.role is not Role.HEADING:
                 opens_page &= block.role.is_aside
                 continue
-            text, top = text_of(block.region), block.region.box.top / leaf.page.height
+            text, top = text_of(block.region), block.region.box.top / leaf.upright.height
             if block.continues:
                 self._ranked[-1] = replace(self._ranked[-1], title=join_lines([self._ranked[-1].title, text]))
             else:

@@ -11,7 +11,7 @@ from pathlib import Path
 from offizin.errors import InputError
 from offizin.formats.annotations import TEXT_FORMATS, LabelFormat, detect_format
 from offizin.formats.pairing import bare_stem
-from offizin.formats.volume_file import VOLUME_FILE, ListedPage, read_volume_file
+from offizin.formats.volume_file import VOLUME_FILE, ListedPage, read_volume_file, with_halves
 from offizin.scans.images import is_image_name
 from offizin.storage.notes import first_few
 from offizin.storage.stored_files import StoredFile, is_archive, iter_files, natural_key
@@ -71,7 +71,8 @@ def _may_hold_text(path: Path) -> bool:
 def _in_order(folders: tuple[str, ...], files: list[StoredFile]) -> Iterator[PageFile]:
     """The listed pages, then the others by their names."""
     lists = [file for file in files if file.path.name == VOLUME_FILE]
-    listed = {page.name: page for file in lists for page in read_volume_file(file)}
+    has_result = {file.path.stem.removesuffix(".alto") for file in files}.__contains__
+    listed = {page.name: page for file in lists for page in with_halves(read_volume_file(file), has_result)}
     by_stem: dict[str, list[StoredFile]] = {}
     for file in files:
         own = (stem for stem in (file.path.stem, file.path.stem.removesuffix(".alto")) if stem in listed)

@@ -34,7 +34,7 @@ class RunningText:
         """The blocks of the next page."""
         last = self._last if leaf.join is Join.NEXT else None
         blocks, is_new_page = [], True
-        for region, role in roles_of(leaf.page):
+        for region, role in roles_of(leaf.upright):
             block = Block(region, role)
             if not role.is_aside:
                 if last and last.role is Role.INITIAL and role is Role.PARAGRAPH:

@@ -5,10 +5,11 @@ import zlib
 
 import numpy as np
 import pytest
+import tifffile
 from PIL import ExifTags, Image
 
 from offizin.errors import InputError
-from offizin.scans.images import image_info, load_image, page_frames, save_image
+from offizin.scans.images import image_info, load_image, load_scan, page_frames, save_image
 
 TURNS = {
     2: Image.Transpose.FLIP_LEFT_RIGHT,
@@ -123,3 +124,21 @@ def test_reading_images_and_labels_imports_nothing_heavy():
     code = "import sys, offizin.formats.datasets, offizin.formats.outputs; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
     assert not {"torch", "matplotlib", "pymupdf", "cv2", "pydantic"} & set(loaded.split())
+
+
+@pytest.mark.parametrize("bits", [8, 12, 16])
+@pytest.mark.parametrize("compression", [None, "zlib"])
+def test_colour_in_separate_planes(tmp_path, scan, bits, compression):
+    plane = (scan * ((2**bits - 1) / 255)).round().astype(np.uint8 if bits == 8 else np.uint16)
+    options = {"photometric": "rgb", "planarconfig": "separate", "compression": compression}
+    tifffile.imwrite(tmp_path / "scan.tif", np.stack([plane] * 3), **options)
+    assert difference(load_image(tmp_path / "scan.tif"), scan) < (16 if bits == 12 else 1)
+
+
+@pytest.mark.parametrize("suffix", [".tif", ".jpg", ".png"])
+@pytest.mark.parametrize(("dpi", "aspect"), [((200, 100), 2), ((300, 301), 1), ((300, 1), 1)])
+def test_the_shape_of_the_pixels_is_the_files(tmp_path, scan, suffix, dpi, aspect):
+    Image.fromarray(scan).convert("RGB").save(path := tmp_path / f"scan{suffix}", dpi=dpi)
+    loaded = load_scan(path)
+    assert (loaded.aspect, loaded.colour_sample.ndim) == (pytest.approx(aspect, abs=0.01), 3)
+    assert difference(loaded.grey, load_image(path)) == 0

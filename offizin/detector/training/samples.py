@@ -63,7 +63,7 @@ class Sample:
 def load_sample(
     item: LabelledPage, data_set: Path, labelling: Labelling, scale: Scale, notes: Notes
 ) -> Sample:
-    page, scan = item.load_page(notes), item.load_image()
+    page, scan = item.load_upright(notes)
     view = make_view(scan, scale, ZOOM)
     # Noise is background: the structure model tells it from text.
     regions = [r for r in labelling.class_map.apply(page).all_regions() if not r.is_noise]

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from offizin.evaluation.quality.layout_signals import LineLayout
 from offizin.page import Line, Page
+from offizin.scans.pose import Pose
 
 CONFIDENCE = "mean_confidence"
 CONFIDENCE_SQUARED = "mean_confidence_squared"
@@ -82,7 +83,7 @@ def measure_signals(page: Page) -> dict[str, float] | None:
         return None
     words = [word for word, _ in rated]
     confidences = np.array([confidence for _, confidence in rated])
-    lines = [line for line in page.lines() if line.text.strip() or line.words]
+    lines = [line for line in Pose.of(page).upright_page(page).lines() if line.text.strip() or line.words]
     reading = _Reading(words, confidences, np.array([len(word) for word in words]), LineLayout(lines))
     return {name: float(measure(reading)) for name, measure in _SIGNALS.items()}
 

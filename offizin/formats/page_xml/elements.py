@@ -8,9 +8,9 @@ from lxml import etree
 from offizin.formats.classes import PAGE_TYPES
 from offizin.formats.coordinates import format_confidence, format_points, parse_number
 from offizin.formats.page_xml.custom import parse_custom, set_tag
-from offizin.formats.page_xml.schema import ELEMENT_OF_KIND, LINE_HOLDER
+from offizin.formats.page_xml.schema import ELEMENT_OF_KIND, LINE_HOLDER, UNREADABLE_LINE
 from offizin.formats.page_xml.text_style import ATTRIBUTES, style_attributes
-from offizin.page import Cell, Polygon, RegionClass, TypeStyle, Word
+from offizin.page import Cell, Line, Polygon, RegionClass, TypeStyle, Word
 from offizin.storage.xml_files import Element, local_name, without_forbidden
 
 # What each element must stand before. In a page, regions come last.
@@ -150,6 +150,8 @@ def set_text(element: Element, text: str, confidence: float | None = None) -> No
         first.set("conf", format_confidence(confidence))
     first[:] = []
     new(first, "Unicode").text = without_forbidden(text)
+    if local_name(element) == "TextLine":
+        set_tag(element, UNREADABLE_LINE, {"value": "true"} if Line((), text).is_unreadable else None)
 
 
 def set_line_text(line: Element, text: str) -> None:

@@ -8,3 +8,6 @@ ELEMENT_OF_KIND = {kind: kind.title().replace("-", "") + "Region" for kind in Ki
 
 LINE_HOLDER = "linesOfParent"
 """PAGE allows lines only in a TextRegion. Those of a table or advert go into one with this `custom` tag."""
+
+UNREADABLE_LINE = "unreadable"
+"""The `custom` tag of a line in a script that the recogniser lacks. It only repeats what the text shows."""

@@ -8,7 +8,7 @@ from offizin.files import write_text
 from offizin.formats.classes import PAGE_TYPES
 from offizin.formats.coordinates import format_confidence, format_points, line_outline, region_outline
 from offizin.formats.page_xml.custom import format_tag
-from offizin.formats.page_xml.schema import ELEMENT_OF_KIND, LINE_HOLDER, NAMESPACE
+from offizin.formats.page_xml.schema import ELEMENT_OF_KIND, LINE_HOLDER, NAMESPACE, UNREADABLE_LINE
 from offizin.formats.page_xml.text_style import style_attributes
 from offizin.page import Kind, Line, Page, Polygon, Region, RegionClass, TypeStyle, Word
 from offizin.storage.xml_files import DECLARATION, Identifiers, escape
@@ -116,6 +116,8 @@ class _Body:
         custom = f"readingOrder {{index:{index};}}"
         if article:  # Transkribus marks articles on lines
             custom += " " + escape(format_tag("structure", id=article, type="article"))
+        if line.is_unreadable:
+            custom += " " + format_tag(UNREADABLE_LINE, value="true")
         add(f'{indent}<TextLine id="{name}" custom="{custom}">')
         add(inner + _coords(line_outline(line)))
         if len(line.baseline) > 1:

@@ -15,9 +15,9 @@ from offizin.formats.page_xml import write_page
 from offizin.formats.page_xml.checked import checked_parts
 from offizin.formats.pairing import is_transcription
 from offizin.page import Page
-from offizin.page.turns import quarter_turns, turned_image, turned_page
 from offizin.pipeline.earlier_work import is_machine_output
 from offizin.scans.images import save_image
+from offizin.scans.pose import Pose
 from offizin.storage.notes import first_few
 from offizin.storage.stored_files import list_files
 
@@ -122,11 +122,11 @@ def _held_back(corrections: Sequence[Correction]) -> list[Correction]:
 
 
 def _write(found: Correction, folder: Path, keeps: Callable[[int], bool] = lambda _: True) -> None:
-    turns = quarter_turns(found.page)
-    page = replace(turned_page(deepcopy(found.page), turns), image_name=f"{found.item.stem}.png", metadata={})
+    pose = Pose.of(found.page)
+    page = replace(pose.upright_page(deepcopy(found.page)), image_name=f"{found.item.stem}.png", metadata={})
     for number, line in enumerate(line for line in page.lines() if line.text):
         line.polygon, line.words, line.text = line_outline(line), [], line.text if keeps(number) else ""
     for region in page.all_regions():
         region.unsegmented_text = ""
-    save_image(folder / page.image_name, turned_image(found.item.load_image(), turns))
+    save_image(folder / page.image_name, found.item.upright_image(pose))
     write_page(page, folder / f"{found.item.stem}.xml")

@@ -14,6 +14,7 @@ from offizin.formats.stated_order import ordered_regions
 from offizin.page import Image, Polygon
 from offizin.page.findings import Findings, Stretch
 from offizin.progress import progress_bar
+from offizin.scans.pose import Pose
 from offizin.storage.notes import Notes
 from offizin.structure.training.examples import Example
 from offizin.structure.training.labelled_page import Labels
@@ -62,10 +63,11 @@ class Loader:
         return dict(groups)
 
     def examples(self, item: LabelledPage, labelling: Labelling, with_scan: bool) -> list[Example]:
-        page = labelling.class_map.apply(item.load_page(Notes()))
+        pose = Pose.of(on_scan := item.load_page(Notes()))
+        page = labelling.class_map.apply(pose.upright_page(on_scan))
         labels = Labels(page, labelling, ordered_regions(item, page))
         examples = [exact] if (exact := labels.exact()) else []
-        if with_scan and (seen := self.observe(item.load_image())).findings.lines:
+        if with_scan and (seen := self.observe(item.upright_image(pose))).findings.lines:
             labels = replace(
                 labels, page=page.warped(seen.from_scan, seen.findings.width, seen.findings.height)
             )

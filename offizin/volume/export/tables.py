@@ -17,7 +17,7 @@ log = logging.getLogger(__name__)
 def write_tables(job: Job) -> Iterator[Path]:
     count, inferred = 0, []
     for leaf in job.pages():
-        regions = [region for region, role in roles_of(leaf.page) if role is Role.TABLE]
+        regions = [region for region, role in roles_of(leaf.upright) if role is Role.TABLE]
         for number, table in enumerate(map(table_of, regions), 1):
             name, rows = f"{leaf.name}_table{number}", table.rows()
             csv, xlsx = job.out / f"{name}.csv", job.out / f"{name}.xlsx"

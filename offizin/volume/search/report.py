@@ -17,6 +17,8 @@ from offizin.formats.tokens import tokens_of
 from offizin.page import Box, Image
 from offizin.page.hyphens import Row, ends_in_hyphen, rows_of
 from offizin.scans.images import encode_image
+from offizin.scans.loaded_scan import LoadedScan
+from offizin.scans.pose import Pose
 from offizin.version import VERSION
 from offizin.volume.leaves import Volume
 from offizin.volume.page_files import page_files
@@ -67,7 +69,9 @@ def _illustrate(views: list[_View], folder: Path, scans: ScanFinder) -> list[str
             failures.append(str(error))
             continue
         if image is not None:
-            rows = rows_of(leaf.page.scaled(image.shape[1], image.shape[0]))
+            pose = Pose.of(leaf.page)
+            rows = rows_of(pose.upright_page(leaf.page.scaled(image.shape[1], image.shape[0])))
+            image = pose.upright_image(LoadedScan(image))
             for view in by_page[leaf.name]:
                 view.picture = _picture(image, rows[view.hit.line - 1], view.hit)
     return failures

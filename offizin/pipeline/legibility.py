@@ -1,0 +1,30 @@
+"""How much of a reading can be believed. This decides between two ways of holding a scan."""
+
+from collections.abc import Iterable
+
+from offizin.page import Line, Page, Word
+
+_SURE, _FEWEST_LETTERS = 0.85, 4
+
+
+def is_legible(line: Line) -> bool:
+    return _letters(line) >= _FEWEST_LETTERS and (line.confidence or 0) >= _SURE
+
+
+def legible_letters(lines: Iterable[Line]) -> int:
+    return sum(map(_letters, filter(is_legible, lines)))
+
+
+def legible_share(lines: Iterable[Line]) -> float:
+    listed = list(lines)
+    return legible_letters(listed) / max(sum(map(_letters, listed)), 1)
+
+
+def sure_and_unsure_letters(page: Page) -> tuple[int, int]:
+    """Word by word, which tells two good readings apart."""
+    sure = sum(_letters(word) for word in page.words() if (word.confidence or 0) >= _SURE)
+    return sure, sum(map(_letters, page.words())) - sure
+
+
+def _letters(part: Line | Word) -> int:
+    return sum(map(str.isalnum, part.text))
