@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
+import cv2
 import numpy as np
 
 from offizin.page import Image, Line
@@ -34,7 +35,10 @@ def _is_sure(line: Line) -> bool:
 def _darkness(scan: Image, line: Line) -> float:
     """The share of the paper's light that the ink takes."""
     patch = scan[line.box.slices()]
-    ink, paper = np.percentile(patch, [2, 85]) if patch.size else (0, 0)
+    if not patch.size:
+        return 1.0
+    darker = cv2.calcHist([patch], [0], None, [256], (0, 256)).cumsum(dtype=float)
+    ink, paper = darker.searchsorted([0.02 * patch.size, 0.85 * patch.size])
     return float(1 - ink / max(paper, 1))
 
 
