@@ -9,6 +9,13 @@ from offizin.generator.pages import generate_pages
 from offizin.page import Kind
 from offizin.scans.images import load_image
 
+OWN_TABLE = r"""\begin{sheet}{200pt}{150pt}{20pt}{20pt}{160pt}{110pt}<< type(face("text", "antiqua"), 10) >>%
+\cellsides4pt \cellends2pt \grid{1}{2,1}{%
+\cell{0}{0}{1}{1}{0.5}{\cellline{\hfil Name\hfil}}%
+\cell{0}{1}{1}{1}{1}{\turned{\cellline{Zahl der}\cellline{Pferde}}}%
+\cell{1}{0}{1}{1}{0}{\cellline{Linz\hfil}}\cell{1}{1}{1}{1}{0}{\cellline{\hfil 12}}}{}
+\end{sheet}"""
+
 
 @pytest.fixture(scope="module")
 def pages(tmp_path_factory):
@@ -35,13 +42,16 @@ def test_the_cells_fill_their_grid_once_and_hold_their_lines(pages):
         assert sum(child.box.area for child in table.children) == pytest.approx(table.box.area, rel=0.1)
 
 
-def test_turned_heads_are_labelled_where_they_are_printed(pages):
-    turned = [(cell, image) for page, image in pages for cell in page.all_regions() if cell.orientation == 90]
-    assert turned
-    for cell, image in turned:
-        covered = np.zeros(image.shape, np.uint8)
-        for line in cell.lines:
-            assert line.baseline[0][1] > line.baseline[-1][1]
-            cv2.fillPoly(covered, [np.array(line.polygon, np.int32)], 1)
-        inside = cell.box.padded(-4).slices()
-        assert covered[inside][image[inside] < 128].mean() > 0.98
+def test_a_table_of_ones_own_is_labelled_where_it_is_printed(tmp_path):
+    (tmp_path / "style.toml").write_text('[classes]\ntable = { kind = "table" }\n')
+    (tmp_path / "page.tex.j2").write_text(OWN_TABLE)
+    generate_pages(1, tmp_path / "out", style=tmp_path, dpi=130, clean=True, workers=1)
+    path = tmp_path / "out/pages/page_000001.xml"
+    page, image = read_page(path), load_image(path.with_suffix(".png"))
+
+    assert page.text == "Name\tZahl der Pferde\nLinz\t12"
+    assert [cell.orientation for cell in page.regions[0].children] == [None, 90, None, None]
+    covered = np.zeros(image.shape, np.uint8)
+    for line in page.lines():
+        cv2.fillPoly(covered, [np.array(line.polygon, np.int32)], 1)
+    assert covered[image < 128].mean() > 0.99

@@ -11,6 +11,7 @@ from offizin.generator.text import Writer
 Item = TypeVar("Item")
 Align = Literal["left", "centre", "right", "leaders"]
 
+KINDS = {"figures": 5, "account": 2.5, "list": 2.5, "numbers": 1.3, "tariff": 1}
 _COINS = (
     ("Thlr.", "Sgr.", "Pf."),
     ("fl.", "kr."),
@@ -37,10 +38,15 @@ Group = list[Column]
 """Columns under one head."""
 
 
-def draw_groups(random: Random, text: Writer, letters: float) -> list[Group]:
+def draw_groups(kind: str, random: Random, text: Writer, letters: float) -> list[Group]:
     """At least two columns, which together are about `letters` wide at most."""
     makers = _Makers(random, text)
-    kind = random.choices(("figures", "account", "list", "numbers"), (5, 2.5, 2.5, 1.3))[0]
+    if kind == "tariff":
+        side, figures = (
+            max(int(min(letters * 0.36, 40)), 12),
+            [[makers.figures(3)] for _ in range(random.randint(1, 3))],
+        )
+        return [[makers.stub(side, is_wordy=True)], *figures, [Column(str, side, "left")]]
     groups = [[makers.running_number()]] if kind != "numbers" and random.random() < 0.22 else []
     stub = min(letters * random.uniform(0.2, 0.4) * (1.6 if kind == "account" else 1), 52)
     groups.append(
@@ -124,11 +130,11 @@ class _Makers:
         )
         return Column(draw, self._random.randint(16, 32), "left")
 
-    def figures(self) -> Column:
+    def figures(self, most_digits: int = 8) -> Column:
         random = self._random
         digits, decimals = self._pick(1, 2, 2, 3, 3, 4, 4, 5, 6, 7, 8), self._pick(0, 0, 0, 0, 1, 2)
         point, spread = "." if self._thousands == "," else self._pick(",", ",", "."), self._pick(0.5, 1, 2, 3)
-        digits = min(digits, 3) if decimals else digits
+        digits = min(digits, 3 if decimals else most_digits)
         after = self._pick(*[""] * 12, " " + self._ditto, " " + random.choice(_UNITS))
 
         def draw() -> str:

@@ -66,11 +66,9 @@ def add_heads(plan: Plan, random: Random, text: Writer, may_turn: bool) -> None:
             text.phrase(random.randint(1, 4)) if is_wordy and random.random() < 0.6 else text.heading("table")
         )
         if can_turn and len(words) > 4 and random.random() < turned_share:
-            return Content(
-                _wrapped(words + stop, _TURNED_LETTERS)[:2], "left", max(drop, 0.5), is_turned=True
-            )
+            return Content(wrapped(words + stop, _TURNED_LETTERS)[:2], "left", max(drop, 0.5), is_turned=True)
         words = text.number(1800, 1930) if random.random() < 0.08 else words.rstrip(".")
-        return Content(_wrapped(words + stop, max(letters + 1, 7))[:5], drop=drop)
+        return Content(wrapped(words + stop, max(letters + 1, 7))[:5], drop=drop)
 
     tiers = 1 + has_tiers
     for start, group in zip(plan.group_starts, plan.groups, strict=True):
@@ -105,7 +103,7 @@ def add_body(plan: Plan, random: Random, text: Writer, lines: float, padding: fl
         indent = 1.5 * (random.random() < indent_share)
         return [
             Content(
-                [words] if column.holds_figures and words else _wrapped(words, column.letters)[:7],
+                [words] if column.holds_figures and words else wrapped(words, column.letters)[:7],
                 column.align,
                 drop if at > stub else 0,
                 indent * (at == stub),
@@ -118,7 +116,7 @@ def add_body(plan: Plan, random: Random, text: Writer, lines: float, padding: fl
     while left > 2 or plan.rows < plan.head_rows + 3:
         row = contents()
         if plain_rows != 1 and left > 5 and random.random() < section_share:
-            title = _wrapped(text.phrase(random.randint(1, 4)) + random.choice(".:"), columns[stub].letters)[
+            title = wrapped(text.phrase(random.randint(1, 4)) + random.choice(".:"), columns[stub].letters)[
                 :1
             ]
             if random.random() < 0.5:
@@ -154,7 +152,7 @@ def _brace_last_rows(plan: Plan, rows: int, column: int) -> None:
     plan.braced.append(cell)
 
 
-def _wrapped(words: str, letters: int) -> list[str]:
+def wrapped(words: str, letters: int) -> list[str]:
     """Words that are far too long are divided."""
     lines = []
     for line in textwrap.wrap(words, letters, break_long_words=False, break_on_hyphens=False):

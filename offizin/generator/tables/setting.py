@@ -7,27 +7,34 @@ import numpy as np
 from markupsafe import Markup
 
 from offizin.generator.latex import Type, escape
-from offizin.generator.tables.columns import draw_groups
+from offizin.generator.tables.columns import KINDS, draw_groups
 from offizin.generator.tables.plan import Content, Plan, add_body, add_heads
 from offizin.generator.tables.rules import Ruling, braces_of, rules_of
+from offizin.generator.tables.tariffs import add_items
 from offizin.generator.text import Writer
 
 _RULINGS: dict[Ruling, float] = {"grid": 1, "ruled": 4, "half-ruled": 2.2, "unruled": 3}
 
 
-def set_table(rng: np.random.Generator, text: Writer, width: float, height: float, type: Type) -> Markup:
+def set_table(
+    rng: np.random.Generator, text: Writer, width: float, height: float, type: Type, kind: str | None = None
+) -> Markup:
     """A table that is at most `width` points wide and about `height` high."""
     random = Random(int(rng.integers(2**63)))
+    kind = kind or random.choices(list(KINDS), list(KINDS.values()))[0]
+    if kind not in KINDS:
+        raise ValueError(f"there is no table of the kind {kind!r}. Use one of {', '.join(KINDS)}")
     ruling = random.choices(list(_RULINGS), list(_RULINGS.values()))[0]
     is_ruled = ruling in ("grid", "ruled")
     sides = random.uniform(0.2, 0.6) if is_ruled else random.uniform(0.45, 0.9)
     ends = (
         random.uniform(0.1, 0.4) if ruling == "grid" else random.choice((0, 0, 0.04, random.uniform(0, 0.4)))
     )
-    plan = Plan(draw_groups(random, text, width / (type.size * max(type.character_width, 0.45))))
+    plan = Plan(draw_groups(kind, random, text, width / (type.size * max(type.character_width, 0.45))))
     if random.random() < (0.9 if is_ruled else 0.6):
         add_heads(plan, random, text, may_turn=is_ruled and height > 10 * type.leading)
-    add_body(plan, random, text, height / type.leading, 2 * ends * type.size / type.leading)
+    add_rows = add_items if kind == "tariff" else add_body
+    add_rows(plan, random, text, height / type.leading, 2 * ends * type.size / type.leading)
 
     braces_heads = not is_ruled and plan.head_rows > 1 and random.random() < 0.5
     head_ends = max(ends, random.uniform(0.1, 0.5) * (ruling != "unruled"))
