@@ -1,7 +1,7 @@
 """Points, polygons and boxes. Coordinates lie on pixel edges: the first pixel is Box(0, 0, 1, 1)."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -69,3 +69,21 @@ class Box(NamedTuple):
         rows = slice(max(math.floor(self.top), 0), max(math.ceil(self.bottom), 0))
         columns = slice(max(math.floor(self.left), 0), max(math.ceil(self.right), 0))
         return rows, columns
+
+
+def in_rows(boxes: Sequence[Box]) -> list[list[int]]:
+    """The places of the boxes, row by row and from the left."""
+    rows: list[list[int]] = []
+    for index in sorted(range(len(boxes)), key=lambda index: boxes[index].centre[1]):
+        if not rows or not _stands_beside(boxes[index], (boxes[other] for other in rows[-1])):
+            rows.append([])
+        rows[-1].append(index)
+    return [sorted(row, key=lambda index: boxes[index].left) for row in rows]
+
+
+def _stands_beside(box: Box, row: Iterable[Box]) -> bool:
+    return all(
+        abs(box.centre[1] - other.centre[1]) < max(box.height, other.height) / 2
+        and min(box.right, other.right) - max(box.left, other.left) < min(box.height, other.height)
+        for other in row
+    )

@@ -5,7 +5,7 @@ from statistics import median
 
 import numpy as np
 
-from offizin.page.geometry import Box
+from offizin.page.geometry import Box, in_rows
 from offizin.page.hyphens import text_of
 from offizin.page.model import Cell, Line, Region, RegionClass
 
@@ -52,7 +52,7 @@ def table_of(region: Region) -> Table:
 
 def _inferred(lines: list[Line]) -> list[tuple[Cell, str]]:
     height = max(median(line.box.height for line in lines), 1)
-    rows = [_pieces(row, height) for row in _rows(lines, height)]
+    rows = [_pieces([lines[place] for place in row], height) for row in in_rows([n.box for n in lines])]
     edges = _column_edges(rows, height)
     cells = []
     for number, row in enumerate(rows):
@@ -61,15 +61,6 @@ def _inferred(lines: list[Line]) -> list[tuple[Cell, str]]:
             texts[int(np.searchsorted(edges, box.left + min(box.width / 2, height)))].append(text)
         cells += [(Cell(number, column), " ".join(words)) for column, words in enumerate(texts)]
     return cells
-
-
-def _rows(lines: list[Line], height: float) -> list[list[Line]]:
-    rows: list[list[Line]] = []
-    for line in sorted(lines, key=lambda line: line.box.centre[1]):
-        if not rows or line.box.centre[1] - rows[-1][0].box.centre[1] > height / 2:
-            rows.append([])
-        rows[-1].append(line)
-    return rows
 
 
 def _pieces(row: list[Line], height: float) -> list[_Piece]:

@@ -1,9 +1,10 @@
 """The outline of a region, from its lines."""
 
 import itertools
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 from offizin.page import Box, Line, Polygon
+from offizin.page.geometry import in_rows
 
 
 def outline_around(lines: Sequence[Line]) -> Polygon:
@@ -29,21 +30,3 @@ def outline_around(lines: Sequence[Line]) -> Polygon:
     right = [(box.right, y) for row, box in enumerate(steps) for y in cuts[row : row + 2]]
     left = [(box.left, y) for row, box in enumerate(steps) for y in cuts[row : row + 2]]
     return (left[0], *right, *left[:0:-1])
-
-
-def in_rows(boxes: Sequence[Box]) -> list[list[int]]:
-    """The places of the boxes, row by row and from the left."""
-    rows: list[list[int]] = []
-    for index in sorted(range(len(boxes)), key=lambda index: boxes[index].centre[1]):
-        if not rows or not _stands_beside(boxes[index], (boxes[other] for other in rows[-1])):
-            rows.append([])
-        rows[-1].append(index)
-    return [sorted(row, key=lambda index: boxes[index].left) for row in rows]
-
-
-def _stands_beside(box: Box, row: Iterable[Box]) -> bool:
-    return all(
-        abs(box.centre[1] - other.centre[1]) < max(box.height, other.height) / 2
-        and min(box.right, other.right) - max(box.left, other.left) < min(box.height, other.height)
-        for other in row
-    )

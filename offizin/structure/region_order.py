@@ -10,14 +10,16 @@ import numpy as np
 
 from offizin.page import Box, Kind, Line, Polygon, Region
 from offizin.page.findings import Findings, FoundBox, FoundLine
+from offizin.page.geometry import in_rows
 from offizin.page.roles import TEXT_KINDS
-from offizin.structure.bare_regions import filled, guessed_pitch
+from offizin.structure.bare_regions import filled, guessed_pitch, row_ends
 from offizin.structure.figure_order import with_figures
 from offizin.structure.model import shipped_structure
-from offizin.structure.outlines import in_rows
+from offizin.structure.note_order import with_notes_placed
 from offizin.structure.scene import Turn, scene_of
 
 _MOST_SKEW = math.radians(6)
+_BODY = (None, "paragraph")
 
 
 def order_regions(regions: Sequence[Region], width: int, height: int) -> list[Region]:
@@ -31,6 +33,7 @@ def order_regions(regions: Sequence[Region], width: int, height: int) -> list[Re
     leaves = [leaf for region in texts for leaf in _leaves(region)]
     ranks = dict(zip(map(id, leaves), _ranks(leaves, figures, turn, width, height), strict=True))
     texts = _sorted(texts, ranks, turn)
+    texts = with_notes_placed(texts, _boxes(texts, turn))
     ordered = with_figures(texts, figures, _boxes(texts, turn), _boxes(figures, turn))
     return ordered + [region for region in regions if not region.polygon or region.is_noise]
 
@@ -82,6 +85,11 @@ def _ranks(
         links += pairwise(range(firsts[-1], firsts[-1] + len(lines)))
         findings.lines += [FoundLine(replace(line, confidence=None)) for line in lines]
         findings.boxes.append(FoundBox(replace(region, confidence=0.95), {region.label: 1.0}))
+    bare = [
+        place for place, region in enumerate(texts) if not region.lines and region.label.page_type in _BODY
+    ]
+    ends = row_ends(np.array([texts[place].box for place in bare]).reshape(-1, 4), pitch)
+    links += [(firsts[bare[row]], firsts[bare[end]]) for row, end in ends]
     opinions = shipped_structure().opinions(scene_of(findings))
     order, _ = opinions.in_order(np.ones(len(findings.lines), bool), links)
     return np.argsort(order)[firsts].tolist()

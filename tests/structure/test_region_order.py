@@ -101,15 +101,10 @@ LAYOUTS = {
     ],
     "columns that touch": [block((50, 353), 100, 500), block((50, 349), 498, 900), block(MIDDLE, 100, 900)],
 }
-MISORDERED = {
-    "a list with its prices": pytest.mark.xfail(reason="without lines, the prices pass for a second column"),
-    "a book page": pytest.mark.xfail(reason="without lines, a note at the left precedes its paragraph"),
-    "a footnote under each column": pytest.mark.xfail(reason="each footnote follows its own column"),
-}
 
 
 @pytest.mark.parametrize("degrees", [0, 2.5, -3])
-@pytest.mark.parametrize("layout", [pytest.param(name, marks=MISORDERED.get(name, ())) for name in LAYOUTS])
+@pytest.mark.parametrize("layout", LAYOUTS)
 def test_shuffled_regions_return_to_their_order(layout, degrees):
     cosine, sine = math.cos(math.radians(degrees)), math.sin(math.radians(degrees))
     expected = [
