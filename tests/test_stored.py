@@ -30,6 +30,7 @@ from offizin.runtime.model_folder import model_identity, model_name
 from offizin.scans.images import load_image
 from offizin.storage.stored_files import StoredFile
 from offizin.structure.model import load_structure
+from offizin.structure.tables.model import load_table_model
 from offizin.training.checkpoints import CHECKPOINT_FILE
 from offizin.volume.export import export_volume
 
@@ -53,6 +54,12 @@ def test_a_structure_model_opens(tmp_path):
     with tarfile.open(STORED / "structure-1.tar.xz") as archive:
         archive.extractall(tmp_path, filter="data")
     assert "entry" in [label.name for label in load_structure(tmp_path / "structure").description.classes]
+
+
+def test_a_table_model_opens(tmp_path):
+    with tarfile.open(STORED / "tables-1.tar.xz") as archive:
+        archive.extractall(tmp_path, filter="data")
+    assert "slots" in load_table_model(tmp_path / "tables").layers
 
 
 def test_a_run_from_the_formerly_shipped_detector_keeps_its_start():

@@ -40,7 +40,7 @@ def train(
     ] = None,
     only: Annotated[
         str | None,
-        typer.Option(metavar="PART", help="Train only one part: detector or structure."),
+        typer.Option(metavar="PART", help="Train only one part: detector, structure or tables."),
     ] = None,
     lines: Annotated[
         bool | None,

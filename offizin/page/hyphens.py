@@ -52,7 +52,7 @@ class Row(NamedTuple):
 
 
 def rows_of(page: Page) -> list[Row]:
-    """One for each row of `page.text`."""
+    """One for each printed line, in reading order."""
     rows = []
     for region in page.all_regions():
         lines = [Row(line.text, region, line) for line in region.lines if line.text]

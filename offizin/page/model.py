@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from enum import Flag, StrEnum, auto
+from itertools import groupby
 from typing import NamedTuple
 
 from offizin.page.geometry import Box, Polygon
@@ -186,8 +187,8 @@ class Page:
 
     @property
     def text(self) -> str:
-        """One printed line a row."""
-        return "\n".join(filter(None, (region.text for region in self.all_regions())))
+        """One printed line a row, but a table's rows whole, with a tab between their cells."""
+        return "\n".join(filter(None, (text for region in self.regions for text in _texts(region))))
 
     def warped(self, warp: Warp, width: int, height: int) -> "Page":
         """A copy of the new size with every outline and baseline passed through `warp`."""
@@ -197,3 +198,18 @@ class Page:
     def scaled(self, width: int, height: int) -> "Page":
         across, down = width / self.width, height / self.height
         return self.warped(lambda points: tuple((x * across, y * down) for x, y in points), width, height)
+
+
+def _texts(region: Region) -> Iterator[str]:
+    yield region.text
+    cells = [(child.cell, child) for child in region.children if child.cell]
+    # Some editors give every cell the first row and column.
+    if len({cell[:2] for cell, _ in cells}) < len(region.children):
+        yield from (text for child in region.children for text in _texts(child))
+        return
+    for _, row in groupby(cells, lambda pair: pair[0].row):
+        text = ""
+        for cell, child in row:
+            text += "\t" * max(cell.column - text.count("\t"), bool(text))
+            text += " ".join(" ".join(part.text for part in child.walk()).split())
+        yield text.rstrip()

@@ -9,6 +9,7 @@ from offizin.structure.arrangement import Arrangement
 _SWAPPED_PASSAGES = 0.25
 _WRONG_BORDERS, _SHARE_OF_REGIONS = 1.5, 0.1
 _LINES_SET_ASIDE = 3
+_SURE_CELLS = 0.8
 _HARD_LINE, _SHARE_OF_TEXT = 0.7, 0.2
 
 
@@ -26,6 +27,11 @@ def doubts_of(page: Page, arrangement: Arrangement) -> list[str]:
         ),
         f"{counted(arrangement.words_in_noise, 'line')} with words set aside as noise": (
             arrangement.words_in_noise >= _LINES_SET_ASIDE
+        ),
+        "the cells of a table are unsure": any(
+            (region.confidence or 1) < _SURE_CELLS
+            for region in page.regions
+            if any(child.cell for child in region.children)
         ),
         "most of the print was taken for noise": noise > max(2 * len(lines), _LINES_SET_ASIDE),
         f"{counted(int(is_hard.sum()), 'line')} of {len(lines)} hard to read": (

@@ -2,22 +2,24 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 
 import numpy as np
 
-from offizin.detector.description import Description, model_path
+from offizin.detector.description import SHIPPED_MODEL, Description, model_path
 from offizin.detector.finder import Finder, load_finder
 from offizin.detector.network_output import Runnable
 from offizin.detector.sighting import Sighting
-from offizin.page import Image, Line, Polygon, Region
+from offizin.page import Image, Kind, Line, Polygon, Region
 from offizin.page.roles import TEXT_KINDS
 from offizin.pipeline.phantom_lines import without_phantoms
+from offizin.pipeline.table_reading import read_tables
 from offizin.runtime.model_folder import model_identity
 from offizin.structure.arrangement import Arrangement
 from offizin.structure.description import structure_path
 from offizin.structure.model import StructureModel, load_structure, shipped_structure
+from offizin.structure.tables.model import TableModel, load_table_model, shipped_table_model, table_model_path
 
 Transcriber = Callable[[Image, Sequence[Line]], None]
 """Gives the lines of a scan their text."""
@@ -32,6 +34,9 @@ class Detector:
     """Names the model in the outputs that it made."""
     precision: str = "auto"
     structure: StructureModel = field(default_factory=shipped_structure)
+    tables: TableModel = field(default_factory=shipped_table_model)
+    allows_bare_tables: bool = True
+    """Whether `read` gives tables without cells, which a user may have taught a detector of their own."""
 
     def detect(self, image: Image) -> list[Region]:
         """The regions in reading order, without lines and noise, in the network's own tight outlines."""
@@ -60,12 +65,19 @@ class Detector:
     ) -> Arrangement:
         """In the view's coordinates."""
         sighting = sighting.with_lines(self.structure.mend(sighting.findings))
-        findings = sighting.findings
+        findings, tables = sighting.findings, list[Region]()
         if transcribe:
             read_lines_of(sighting, image, transcribe)
             findings = without_phantoms(sighting, image, transcribe)
         classes = [label for label in self.description.classes if label.kind in TEXT_KINDS]
-        return self.structure.arrange(findings, classes, self.description.containers)
+        containers = self.description.containers
+        if transcribe and (label := next((c for c in classes if c.kind is Kind.TABLE), None)):
+            read = partial(read_lines_of, sighting, image, transcribe)
+            tables, findings = read_tables(self.tables, findings, sighting.view.image, read, label)
+            if not self.allows_bare_tables:
+                classes.remove(label)
+                containers = [name for name in containers if name != label.name]
+        return self.structure.arrange(findings, classes, containers, tables)
 
     @cached_property
     def finder(self) -> Finder:
@@ -76,13 +88,23 @@ def load_detector(path: Path | str | None = None, device: str = "auto", precisio
     """The model in a folder, or the shipped one. Nothing is downloaded."""
     folder = model_path(path)
     finder, structure = load_finder(folder, device, precision), structure_path(folder)
-    identity = model_identity(folder, structure)
-    return Detector(finder.network, finder.description, identity, precision, load_structure(structure))
+    tables = table_model_path(folder)
+    return Detector(
+        finder.network,
+        finder.description,
+        model_identity(folder, structure, tables),
+        precision,
+        load_structure(structure),
+        load_table_model(tables),
+        allows_bare_tables=folder != SHIPPED_MODEL,
+    )
 
 
-def read_lines_of(sighting: Sighting, scan: Image, transcribe: Transcriber) -> None:
+def read_lines_of(
+    sighting: Sighting, scan: Image, transcribe: Transcriber, lines: Sequence[Line] | None = None
+) -> None:
     """The lines are read on the scan, which is sharper than the view, and stay in the view's coordinates."""
-    in_view = [found.line for found in sighting.findings.lines]
+    in_view = [found.line for found in sighting.findings.lines] if lines is None else lines
     on_scan = [line.warped(lambda polygon: _on_pixels(sighting.to_scan(polygon), scan)) for line in in_view]
     transcribe(_with_inverted_text_turned(scan, sighting), on_scan)
     for line, read in zip(in_view, on_scan, strict=True):

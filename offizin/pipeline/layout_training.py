@@ -21,7 +21,9 @@ from offizin.pipeline.transcription import transcribe
 from offizin.recognizer import load_recognizer
 from offizin.runtime.model_folder import DESCRIPTION_FILE, WEIGHTS_FILE
 from offizin.structure.description import FOLDER, Description, structure_path
+from offizin.structure.tables.model import table_model_path
 from offizin.structure.training.loading import Loader
+from offizin.structure.training.tables.train import load_examples, train_tables
 from offizin.structure.training.train import NoLinesError, train_structure
 from offizin.training.budget import Budget
 from offizin.training.labelling import Labelling, labellings_of
@@ -29,7 +31,7 @@ from offizin.training.ranks import Ranks
 
 log = logging.getLogger(__name__)
 
-DETECTOR, STRUCTURE = "detector", "structure"
+DETECTOR, STRUCTURE, TABLES = "detector", "structure", "tables"
 _STRUCTURE_SHARE = 0.3
 
 
@@ -62,15 +64,22 @@ def train_detector(
 ) -> Path:
     """Train on labelled pages and return `out`, which then holds the best models. See docs/detector.md."""
     budget, ranks = Budget(minutes, steps), Ranks(device, devices, nodes)
-    if only not in (None, DETECTOR, STRUCTURE):
-        raise InputError(f"--only is {only}. It is {DETECTOR} or {STRUCTURE}.")
+    if only not in (None, DETECTOR, STRUCTURE, TABLES):
+        raise InputError(f"--only is {only}. It is {DETECTOR}, {STRUCTURE} or {TABLES}.")
     out, labellings = Path(out), labellings_of(data, class_map, vague, partial, coarse)
     start = None if from_model is None else model_path(from_model)
     if start and start.resolve() == out.resolve():
         raise InputError(f"{out}: is the model to start from. Choose another --out, so that it is not lost.")
+    if only == TABLES:
+        examples = {path: load_examples(path, labelling) for path, labelling in labellings.items()}
+        _keep_detector(start or SHIPPED_MODEL, out)
+        _keep_own_part(start, out, FOLDER)
+        origin = table_model_path(start) if start else structure_path(SHIPPED_MODEL)
+        train_tables(examples, out / TABLES, budget, origin, learning_rate, seed)
+        return out
     share = {None: _STRUCTURE_SHARE, DETECTOR: 0, STRUCTURE: 1}[only]
     if only == STRUCTURE:
-        _copy_model(start or SHIPPED_MODEL, out)
+        _keep_detector(start or SHIPPED_MODEL, out)
     else:
         budget.seconds *= 1 - share
         with_scans = {path: labelling for path, labelling in labellings.items() if has_images(path)}
@@ -92,14 +101,14 @@ def train_detector(
             workers=workers,
             precision=precision,
         )
+    _keep_own_part(start, out, TABLES)
     if only == DETECTOR:
-        if start and structure_path(start) == start / FOLDER and start != SHIPPED_MODEL:
-            _copy_model(start / FOLDER, out / FOLDER)
+        _keep_own_part(start, out, FOLDER)
     elif ranks.node == 0:
-        origin = None if only and not start else structure_path(start or SHIPPED_MODEL)
+        first = None if only and not start else structure_path(start or SHIPPED_MODEL)
         rate, budget = learning_rate if only else None, Budget(minutes and minutes * share, steps)
         try:
-            _train_structure(labellings, out, budget, origin, rate, seed, device)
+            _train_structure(labellings, out, budget, first, rate, seed, device)
         except NoLinesError:
             if only:
                 raise
@@ -125,10 +134,19 @@ def _train_structure(
         )
 
 
-def _copy_model(source: Path, target: Path) -> None:
-    """The part that is not trained. Another model in its place is never replaced."""
-    if source.name != FOLDER:
-        read_description(source)
+def _keep_detector(start: Path, out: Path) -> None:
+    read_description(start)
+    _keep(start, out)
+
+
+def _keep_own_part(start: Path | None, out: Path, part: str) -> None:
+    """A detector that lacks the part uses the shipped one, which is not copied."""
+    if start and start != SHIPPED_MODEL and (start / part / DESCRIPTION_FILE).exists():
+        _keep(start / part, out / part)
+
+
+def _keep(source: Path, target: Path) -> None:
+    """Copies a model that is not trained. Another model in its place is never replaced."""
     if target.exists() and not target.is_dir():
         raise InputError(f"{target}: is a file. Give --out a folder.")
     for name in (WEIGHTS_FILE, DESCRIPTION_FILE):

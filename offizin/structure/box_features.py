@@ -36,7 +36,7 @@ class BoxEvidence:
     def votes(self, classes: Sequence[RegionClass]) -> Array:
         """Lines x classes: how strongly the boxes speak for the class of that name."""
         alike = [[own.name == label.name for label in classes] for own in self._classes]
-        return self._shares @ np.array(alike, np.float32).reshape(-1, len(classes))
+        return self._shares @ np.array(alike, np.float32).reshape(len(alike), len(classes))
 
     def of_lines(self) -> Array:
         roles = np.array([[_role(label) == role for role in _ROLES] for label in self._classes], np.float32)

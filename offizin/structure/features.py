@@ -27,9 +27,9 @@ class Graph(NamedTuple):
     """The detector's, for each of the model's classes."""
 
 
-def graph_of(scene: Scene, classes: Sequence[RegionClass]) -> Graph:
+def graph_of(scene: Scene, classes: Sequence[RegionClass], neighbours: Array | None = None) -> Graph:
     lines = scene.lines
-    neighbours = find_neighbours(lines)
+    neighbours = find_neighbours(lines) if neighbours is None else neighbours
     others = np.where(neighbours == NONE, np.arange(len(lines))[:, None], neighbours)
     evidence = BoxEvidence(lines, scene.proposals)
     text, letters = text_features(lines.text)

@@ -37,15 +37,10 @@ class TrainedNetwork:
     def __call__(
         self, lines: NDArray, neighbours: NDArray, pairs: NDArray, votes: NDArray
     ) -> Judgement[NDArray]:
-        layers, is_there, others = self._layers, (neighbours != NONE)[:, :, None], neighbours.clip(min=0)
-        states = (layers / "of_line").perceptron(lines)
-        pairs = (layers / "of_pair").perceptron(pairs) + layers["slots"]
-        for index in range(ROUNDS):
-            states += _round(layers / "rounds" / index, states, others, is_there, pairs)
-        states = (layers / "norm").layer_norm(states)
+        layers = self._layers
+        states, links = states_and_links(layers, lines, neighbours, pairs)
         noise, trust, no_successor, no_predecessor = (layers / "line_head").perceptron(states).T
-        links = (layers / "link_head").linear(_messages(layers / "link_messages", states, others, pairs))
-        after, before, same_region, same_line = np.where(is_there, links, IMPOSSIBLE).transpose(2, 0, 1)
+        after, before, same_region, same_line = links.transpose(2, 0, 1)
         voted = np.logaddexp(0, trust)[:, None] * np.log(votes + LEAST_VOTE)
         return Judgement(
             states,
@@ -61,6 +56,20 @@ class TrainedNetwork:
         """For each pair of lines, the logit that the upper one is read first."""
         ends = (self._layers / "to_order").linear(states)
         return (self._layers / "order_head").perceptron(np.hstack([between, ends[upper], ends[lower]]))[:, 0]
+
+
+def states_and_links(
+    layers: Layers, lines: NDArray, neighbours: NDArray, pairs: NDArray
+) -> tuple[NDArray, NDArray]:
+    """What `network.LineGraphNetwork` gives."""
+    is_there, others = (neighbours != NONE)[:, :, None], neighbours.clip(min=0)
+    states = (layers / "of_line").perceptron(lines)
+    pairs = (layers / "of_pair").perceptron(pairs) + layers["slots"]
+    for index in range(ROUNDS):
+        states += _round(layers / "rounds" / index, states, others, is_there, pairs)
+    states = (layers / "norm").layer_norm(states)
+    links = (layers / "link_head").linear(_messages(layers / "link_messages", states, others, pairs))
+    return states, np.where(is_there, links, IMPOSSIBLE)
 
 
 def _round(layers: Layers, states: NDArray, others: NDArray, is_there: NDArray, pairs: NDArray) -> NDArray:

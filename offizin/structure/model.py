@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from offizin.page import Box, Kind, Line, RegionClass
+from offizin.page import Box, Kind, Line, Region, RegionClass
 from offizin.page.findings import Findings, FoundLine, Stretch
 from offizin.runtime.model_folder import misfit, read_arrays
 from offizin.structure.arrangement import Arrangement
@@ -18,6 +18,7 @@ from offizin.structure.fragments import cut_into_fragments, stretches_of
 from offizin.structure.inference import TrainedNetwork
 from offizin.structure.opinions import Opinions
 from offizin.structure.scene import Scene, scene_of
+from offizin.structure.tables.stand_ins import StandIns
 
 _PARAGRAPH = RegionClass("paragraph", page_type="paragraph")
 
@@ -40,19 +41,29 @@ class StructureModel:
         return [[stretches[part] for part in line] for line in self.opinions(scene).whole_lines()]
 
     def arrange(
-        self, findings: Findings, classes: Sequence[RegionClass], containers: Collection[str]
+        self,
+        findings: Findings,
+        classes: Sequence[RegionClass],
+        containers: Collection[str],
+        tables: Sequence[Region] = (),
     ) -> Arrangement:
-        """`classes` are the detector's, for text. Those named as `containers` hold other regions."""
+        """`classes` are the detector's, for text. Those named as `containers` hold other regions.
+
+        `tables` have their cells already, and are only given their place.
+        """
+        stand_ins = StandIns(tables, findings)
+        findings = stand_ins.findings
         if not findings.lines:
             return Arrangement(assembled([], findings, containers))
         scene = scene_of(findings)
         opinions = self.opinions(scene)
-        order, order_doubt = opinions.in_order(~opinions.is_noise)
-        continues = opinions.continuations(order)
+        opinions.is_noise &= ~stand_ins.is_row
+        order, order_doubt = opinions.in_order(~opinions.is_noise, stand_ins.links())
+        continues = stand_ins.continuations(order, opinions.continuations(order))
         # A brace holds only regions, but a table may hold its rows.
         labels = [c for c in classes if c.name not in containers or c.kind is not Kind.TEXT] or [_PARAGRAPH]
         logits = class_logits(opinions, scene, self.description, labels)
-        texts = text_regions(findings, order, continues, labels, logits, opinions.noise)
+        texts = stand_ins.exchanged(text_regions(findings, order, continues, labels, logits, opinions.noise))
         return Arrangement(
             [*assembled(texts, findings, containers), *noise_regions(findings, opinions)],
             order_doubt,

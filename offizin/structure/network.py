@@ -54,23 +54,25 @@ class _Round(nn.Module):
         return states + self.update(torch.cat(heard, dim=1))
 
 
-class StructureNetwork(nn.Module):
-    def __init__(self, classes: int) -> None:
+class LineGraphNetwork(nn.Module):
+    """What the structure model and the table model share. Each asks its own questions of lines and links."""
+
+    def __init__(
+        self, line_features: int, pair_features: int, slots: int, line_answers: int, link_answers: int
+    ) -> None:
         super().__init__()
-        self.of_line = _layers(LINE_FEATURES, 2 * _WIDTH, _WIDTH)
-        self.of_pair = _layers(PAIR_FEATURES, 2 * _MESSAGE_WIDTH, _MESSAGE_WIDTH)
-        self.slots = nn.Parameter(0.1 * torch.randn(SLOTS, _MESSAGE_WIDTH))
+        self.of_line = _layers(line_features, 2 * _WIDTH, _WIDTH)
+        self.of_pair = _layers(pair_features, 2 * _MESSAGE_WIDTH, _MESSAGE_WIDTH)
+        self.slots = nn.Parameter(0.1 * torch.randn(slots, _MESSAGE_WIDTH))
         self.rounds = nn.ModuleList(_Round() for _ in range(ROUNDS))
         self.norm = nn.LayerNorm(_WIDTH)
-        self.line_head = _layers(_WIDTH, _WIDTH, 4)
-        self.class_head = nn.Linear(_WIDTH, classes)
-        self.link_messages, self.link_head = _Messages(2 * _MESSAGE_WIDTH), nn.Linear(2 * _MESSAGE_WIDTH, 4)
-        self.to_order = nn.Linear(_WIDTH, _MESSAGE_WIDTH)
-        self.order_head = _layers(ORDER_FEATURES + 2 * _MESSAGE_WIDTH, 2 * _WIDTH, _WIDTH, 1)
+        self.line_head = _layers(_WIDTH, _WIDTH, line_answers)
+        self.link_messages = _Messages(2 * _MESSAGE_WIDTH)
+        self.link_head = nn.Linear(2 * _MESSAGE_WIDTH, link_answers)
 
-    def forward(
-        self, lines: Tensor, neighbours: Tensor, pairs: Tensor, votes: Tensor, pages: Tensor | None = None
-    ) -> Judgement[Tensor]:
+    def states_and_links(
+        self, lines: Tensor, neighbours: Tensor, pairs: Tensor, pages: Tensor | None = None
+    ) -> tuple[Tensor, Tensor]:
         """`pages` is pages x lines, with a 1 where the line is on the page. By default all are on one."""
         pages = lines.new_ones(1, len(lines)) if pages is None else pages
         is_there, others = neighbours != NONE, neighbours.clamp(min=0)
@@ -78,9 +80,23 @@ class StructureNetwork(nn.Module):
         for one_round in self.rounds:
             states = one_round(states, others, is_there, pairs, pages)
         states = self.norm(states)
-        noise, trust, no_successor, no_predecessor = self.line_head(states).unbind(dim=1)
         links = self.link_head(self.link_messages(states, others, pairs))
-        after, before, same_region, same_line = links.masked_fill(~is_there[:, :, None], IMPOSSIBLE).unbind(2)
+        return states, links.masked_fill(~is_there[:, :, None], IMPOSSIBLE)
+
+
+class StructureNetwork(LineGraphNetwork):
+    def __init__(self, classes: int) -> None:
+        super().__init__(LINE_FEATURES, PAIR_FEATURES, SLOTS, line_answers=4, link_answers=4)
+        self.class_head = nn.Linear(_WIDTH, classes)
+        self.to_order = nn.Linear(_WIDTH, _MESSAGE_WIDTH)
+        self.order_head = _layers(ORDER_FEATURES + 2 * _MESSAGE_WIDTH, 2 * _WIDTH, _WIDTH, 1)
+
+    def forward(
+        self, lines: Tensor, neighbours: Tensor, pairs: Tensor, votes: Tensor, pages: Tensor | None = None
+    ) -> Judgement[Tensor]:
+        states, links = self.states_and_links(lines, neighbours, pairs, pages)
+        noise, trust, no_successor, no_predecessor = self.line_head(states).unbind(dim=1)
+        after, before, same_region, same_line = links.unbind(dim=2)
         return Judgement(
             states,
             noise,

@@ -111,8 +111,8 @@ class Scene:
     """Whether lines may still be in pieces, and have yet to be joined."""
 
 
-def scene_of(findings: Findings) -> Scene:
-    turn = Turn.of([found.line for found in findings.lines])
+def scene_of(findings: Findings, turn: "Turn | None" = None) -> Scene:
+    turn = turn or Turn.of([found.line for found in findings.lines])
     shapes = _table([_shape(found.line, turn) for found in findings.lines], 6)
     beliefs = _table([(f.certainty, f.opens, f.line.confidence, None) for f in findings.lines], 4)
     texts = np.array([found.line.text for found in findings.lines], object)

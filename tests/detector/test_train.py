@@ -112,7 +112,7 @@ def test_a_failed_download_names_the_ways_without_it(data_set, tmp_path, monkeyp
     [
         (("--minutes", 0), "--minutes is 0"),
         (("--arch", "yolo"), "Choose faster-rcnn"),
-        (("--only", "lines"), "It is detector or structure"),
+        (("--only", "lines"), "It is detector, structure or tables"),
         (("--loss", "focal"), "only for the U-Nets"),
         (("--nodes", 2), "MASTER_ADDR"),
         (("--preset", "huge"), "compact or paper"),

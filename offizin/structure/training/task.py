@@ -79,7 +79,7 @@ class StructureTask(Task):
         pages = torch.eye(len(sizes)).repeat_interleave(sizes, dim=1)
         weights = (sizes.clamp(min=20) ** -0.5).repeat_interleave(sizes)
         return Batch(
-            [*_joined(graphs), pages], Targets(*_joined(targets)), OrderTargets(*_joined(orders)), weights
+            [*joined(graphs), pages], Targets(*joined(targets)), OrderTargets(*joined(orders)), weights
         )
 
     def loss(self, batch: Batch) -> Tensor:
@@ -94,13 +94,13 @@ class StructureTask(Task):
         )
         precedence = self.network.precedence(judged.states, order.upper, order.lower, order.between)
         return {
-            "noise": 2 * _binary(judged.noise, targets.noise, weights),
+            "noise": 2 * binary_loss(judged.noise, targets.noise, weights),
             "class": -(beliefs.logsumexp(dim=1) * (weights / targets.region_sizes**0.5)[is_classed]).sum(),
             "successor": _choice(judged.successor, targets.successor, weights),
             "predecessor": _choice(judged.predecessor, targets.predecessor, weights),
-            "same region": 2 * _binary(judged.same_region, targets.same_region, weights[:, None]),
-            "same line": 3 * _binary(judged.same_line, targets.same_line, weights[:, None]),
-            "precedence": 2 * _binary(precedence, order.upper_is_first.long(), weights[order.upper]),
+            "same region": 2 * binary_loss(judged.same_region, targets.same_region, weights[:, None]),
+            "same line": 3 * binary_loss(judged.same_line, targets.same_line, weights[:, None]),
+            "precedence": 2 * binary_loss(precedence, order.upper_is_first.long(), weights[order.upper]),
         }
 
     def optimizer(self) -> torch.optim.Optimizer:
@@ -124,11 +124,11 @@ class StructureTask(Task):
         save_structure(folder, self.description.model_copy(update={"training": history}), self.network)
 
 
-def _joined(parts: Sequence[tuple[np.ndarray, ...]]) -> list[Tensor]:
+def joined(parts: Sequence[tuple[np.ndarray, ...]]) -> list[Tensor]:
     return [torch.from_numpy(np.concatenate(arrays)) for arrays in zip(*parts, strict=True)]
 
 
-def _binary(logits: Tensor, targets: Tensor, weights: Tensor) -> Tensor:
+def binary_loss(logits: Tensor, targets: Tensor, weights: Tensor) -> Tensor:
     known = targets != UNKNOWN
     weights = weights.expand_as(logits)[known]
     return functional.binary_cross_entropy_with_logits(

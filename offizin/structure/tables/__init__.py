@@ -1,0 +1,1 @@
+"""Finding tables among a page's lines, and their rows, columns and cells."""
