@@ -1,5 +1,6 @@
 """The cells of a table: as its file states them, or else as its words stand in rows and columns."""
 
+from collections import defaultdict
 from dataclasses import dataclass
 from statistics import median
 
@@ -48,6 +49,17 @@ def table_of(region: Region) -> Table:
         return Table(_inferred(lines), is_inferred=True)
     rows = [row for part in parts for row in part.text.split("\n")]
     return Table([(Cell(number, 0), row) for number, row in enumerate(rows)], is_inferred=True)
+
+
+def lines_by_row(region: Region) -> list[list[Line]]:
+    """Nothing, unless its cells are stated and all its text stands in their lines."""
+    cells = {child.cell: child for child in region.children if child.cell}
+    if region.text or len(cells) < len(region.children) or any(p.unsegmented_text for p in region.walk()):
+        return []
+    rows: dict[int, list[Line]] = defaultdict(list)
+    for cell in sorted(cells):
+        rows[cell.row] += [line for part in cells[cell].walk() for line in part.lines if line.text]
+    return list(filter(None, rows.values()))
 
 
 def _inferred(lines: list[Line]) -> list[tuple[Cell, str]]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from statistics import mean, median
+from statistics import median
 
 from offizin.detector.table_ink import TableInk
 from offizin.page import Box, Image, Kind, Line, Region, RegionClass
@@ -65,11 +65,16 @@ def _mended(lines: Sequence[Line], outside: Sequence[Line], ink: TableInk, read:
         worse, best = sorted(both, key=_confidence)
         rivals = [p for p in parts if _lies_in(best.box, p.box) or _lies_in(p.box, best.box.padded(2))]
         # Text reads far better one way than the other, and what is no text reads badly both ways.
-        least = max(_confidence(worse) + _POOR_READING, mean(map(_confidence, rivals)) if rivals else 0)
-        if sum(map(str.isalpha, best.text)) > 2 and (_is_sure(best) or _confidence(best) > least):
+        is_clear = _confidence(best) > _confidence(worse) + _POOR_READING
+        if is_clear and sum(map(str.isalpha, best.text)) > 2 and _worth(best) > sum(map(_worth, rivals)):
             parts = [*(part for part in parts if part not in rivals), best]
     read(missed := ink.level_lines([*outside, *parts]))
     return parts + list(filter(_is_print, missed))
+
+
+def _worth(line: Line) -> float:
+    """How many signs its reading is worth."""
+    return _confidence(line) * len(line.text)
 
 
 def _is_print(line: Line) -> bool:

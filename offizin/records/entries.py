@@ -11,6 +11,7 @@ import regex
 from offizin.page import Box, Kind, Line, Region
 from offizin.page.hyphens import ends_in_hyphen, join_lines, text_of
 from offizin.page.roles import FURNITURE, heading_level, running_titles
+from offizin.page.tables import lines_by_row
 from offizin.records.headings import HOUSE, Heading, OpenHeadings
 from offizin.records.tagger import Tagger
 from offizin.volume.leaves import Leaf
@@ -78,6 +79,8 @@ def _entries(
         if level := heading_level(region):
             if region.text:
                 headings.add(text_of(region), region.box, None if region.label.name == "heading" else level)
+        elif rows := lines_by_row(region):
+            yield from (Entry(page, region.label.name, row, headings.for_entry(), keyword) for row in rows)
         elif region.label.page_type not in _NO_ENTRIES:
             for is_heading, lines in _blocks(region):
                 if is_heading:

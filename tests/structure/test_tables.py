@@ -14,7 +14,9 @@ from offizin.formats.page_xml import read_page, write_page
 from offizin.page import Box, Cell, Kind, Line, Page, Region, RegionClass, Word
 from offizin.page.findings import Findings, FoundLine
 from offizin.page.tables import table_of
+from offizin.records.export import export_records
 from offizin.runtime.model_folder import read_weights
+from offizin.storage.text_files import read_table
 from offizin.structure.model import shipped_structure
 from offizin.structure.tables.clusters import clusters
 from offizin.structure.tables.features import graph_of_sheet, sheet_of
@@ -89,6 +91,16 @@ def test_a_table_is_read_in_its_place_and_stored_with_its_cells(tmp_path, valida
     page = read_page(tmp_path / "page.xml")
     assert page.text.split("\n") == [*[PROSE] * 3, *map("\t".join, ROWS), *[PROSE] * 3]
     assert all(region.label.kind is not Kind.SEPARATOR for region in page.regions)
+
+
+def test_each_row_is_a_record(tmp_path):
+    write_page(
+        Page(350, 280, "1.png", [shipped_table_model().lay_out(table_lines(), [])]), tmp_path / "1.xml"
+    )
+    export_records(tmp_path, tmp_path / "records.csv")
+    assert [row["text"] for row in read_table(tmp_path / "records.csv")] == [
+        " ".join(filter(None, row)) for row in ROWS
+    ]
 
 
 def test_lists_and_columns_of_prose_are_no_tables(directory):
