@@ -74,7 +74,8 @@ if __name__ == "__main__":
     parser.add_argument("--cost", type=int)
     options = parser.parse_args()
     cv2.setNumThreads(1)
-    found = find_scans(options.folders)[0]
+    # An archive among the pages holds single lines.
+    found = [scan for scan in find_scans(options.folders)[0] if scan.source.is_file()]
     if options.cost:
         measure_cost(found[:: options.cost])
     else:

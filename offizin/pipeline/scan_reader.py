@@ -25,7 +25,7 @@ _FEWEST_PATCHES = 3
 _MEASURING_SIDE = 1024
 _WELL_READ, _GIBBERISH = 0.8, 0.3
 """Shares of the letters that are legible."""
-_MUCH_TEXT = 100
+_MUCH_TEXT = 40
 _FAVOUR, _HEAD_START = 1.5, 8
 """A rival must give so many times the legible letters, and so many more."""
 _SHARE_OF_UPRIGHT = 0.25

@@ -4,14 +4,15 @@ import html
 import logging
 import os
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from urllib.parse import quote
 
 from offizin import files
 from offizin.errors import InputError
 from offizin.page import Box
-from offizin.page.model import Warp
 from offizin.scans.images import save_image
 from offizin.scans.loaded_scan import LoadedScan
 from offizin.scans.pose import Pose
@@ -36,7 +37,7 @@ class _View:
     image: Path
     width: int
     height: int
-    from_scan: Warp
+    upright_box: Callable[[Box], Box]
     marks: list[str] = field(default_factory=list)
 
 
@@ -59,7 +60,7 @@ class ScanViews:
                 image,
                 max(leaf.upright.width, 1),
                 max(leaf.upright.height, 1),
-                pose.from_scan(page.width, page.height),
+                partial(pose.upright_box, width=page.width, height=page.height),
             )
 
     def _image(self, leaf: Leaf, pose: Pose, copy: Path) -> Path:
@@ -74,7 +75,7 @@ class ScanViews:
         view = self._views.get(page)
         if view is None:
             return None
-        box = Box.around(view.from_scan(box.polygon))
+        box = view.upright_box(box)
         place = (
             f"left:{box.left / view.width:.2%};top:{box.top / view.height:.2%};"
             f"width:{box.width / view.width:.2%};height:{box.height / view.height:.2%}"

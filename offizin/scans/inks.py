@@ -17,14 +17,15 @@ _BLACK_DEPTH, _FAINTEST_INK, _LEAST_COVER, _HUE_NOISE = 0.75, 0.2, 0.05, 0.012
 _LEAST_COLOUR, _FULL_COLOUR, _PLAIN_COLOUR = 0.3, 0.45, 0.55
 _BROWN = 0.85
 """Old black ink, stains and show-through take more blue than red, by up to this share."""
-_LEAST_AREA = 0.002
+_LEAST_AREA, _SPECK = 0.001, np.ones((3, 3), np.uint8)
 _DARKEST_PAPER, _EVEN_GROUND = 80, 32
 
 
 def has_coloured_ink(sample: Image) -> bool:
     half = np.ascontiguousarray(sample[::2, ::2])
     colourfulness = _colourfulness(half, _paper(half, _PAPER_STEP // 2), _LETTER // 2 + 1)
-    return bool((colourfulness > _PLAIN_COLOUR).mean() > _LEAST_AREA)
+    is_coloured = (colourfulness > _PLAIN_COLOUR).astype(np.uint8)
+    return bool(cv2.morphologyEx(is_coloured, cv2.MORPH_OPEN, _SPECK).mean() > _LEAST_AREA)
 
 
 def with_ink_darkened(grey: Image, colour: Image, without_stamps: bool = False) -> Image:

@@ -125,6 +125,15 @@ class Pose:
             return lambda points: _as_polygon(_moved(matrix, points))
         return lambda points: _as_polygon(_moved(matrix, points).round().clip(0, (width, height)).astype(int))
 
+    def upright_box(self, around: Box, width: int, height: int) -> Box:
+        """The box of the upright image whose corners touch the sides of this box on the scan."""
+        matrix = self._frame(width, height)[0]
+        size = np.linalg.lstsq(
+            np.abs(np.linalg.inv(matrix)[:2, :2]), (around.width, around.height), rcond=None
+        )[0]
+        centre, half = _moved(matrix, (around.centre,))[0], size.clip(min=1) / 2
+        return Box(*(centre - half).tolist(), *(centre + half).tolist())
+
     def upright_page(self, page: Page) -> Page:
         """From the scan's coordinates to those of the upright image. An upright page is not copied."""
         if self == Pose():

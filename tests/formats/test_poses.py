@@ -32,6 +32,8 @@ def test_pixels_and_outlines_move_together_and_back(pose):
     left, top, width, height = cv2.boundingRect((shown < 100).astype(np.uint8))
     assert upright.regions[0].box == pytest.approx((left, top, left + width, top + height), abs=1.5)
     assert pose.page_on_scan(upright, 100, 60) == page
+    around = Box.around(pose.to_scan(100, 60, exactly=True)(box.polygon))
+    assert pose.upright_box(around, 100, 60) == pytest.approx(box)
 
 
 @pytest.mark.parametrize("value", ["", "wide", "nan", "0", "1e9", "1,2,3", "0,0 0,0 0,0", "0,0 9,0 9,9"])
