@@ -4,11 +4,12 @@ from collections.abc import Iterable
 
 from offizin.page import Line, Page, Word
 
-_SURE, _FEWEST_LETTERS = 0.85, 4
+_SURE, _FEWEST_LETTERS, _FEWEST_FIGURES = 0.85, 4, 2
 
 
 def is_legible(line: Line) -> bool:
-    return _letters(line) >= _FEWEST_LETTERS and (line.confidence or 0) >= _SURE
+    is_long_enough = _letters(line) >= _FEWEST_LETTERS or sum(map(str.isdigit, line.text)) >= _FEWEST_FIGURES
+    return is_long_enough and (line.confidence or 0) >= _SURE
 
 
 def legible_letters(lines: Iterable[Line]) -> int:
