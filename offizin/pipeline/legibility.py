@@ -21,6 +21,12 @@ def legible_share(lines: Iterable[Line]) -> float:
     return legible_letters(listed) / max(sum(map(_letters, listed)), 1)
 
 
+def expected_letters(page: Page) -> float:
+    """Those of its longer words, each as far as it is sure. This also ranks readings that are all poor."""
+    words = (word for word in page.words() if _letters(word) >= _FEWEST_LETTERS or word.text.isdigit())
+    return sum(_letters(word) * (word.confidence or 0) for word in words)
+
+
 def sure_and_unsure_letters(page: Page) -> tuple[int, int]:
     """Word by word, which tells two good readings apart."""
     sure = sum(_letters(word) for word in page.words() if (word.confidence or 0) >= _SURE)

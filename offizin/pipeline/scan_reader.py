@@ -12,7 +12,12 @@ from offizin.orientation.patches import busy_places
 from offizin.orientation.votes import Votes, take_votes
 from offizin.page import Image, Page
 from offizin.pipeline import spreads
-from offizin.pipeline.legibility import legible_letters, legible_share, sure_and_unsure_letters
+from offizin.pipeline.legibility import (
+    expected_letters,
+    legible_letters,
+    legible_share,
+    sure_and_unsure_letters,
+)
 from offizin.pipeline.page_reader import PageReader
 from offizin.pipeline.reading_jobs import Steps
 from offizin.pipeline.remarks import SPREAD, UNREAD_PRINT
@@ -27,7 +32,7 @@ _WELL_READ, _GIBBERISH = 0.8, 0.3
 """Shares of the letters that are legible."""
 _MUCH_TEXT = 40
 _FAVOUR, _HEAD_START = 1.5, 8
-"""A rival must give so many times the legible letters, and so many more."""
+"""A rival must give so many times the letters, and so many more."""
 _SHARE_OF_UPRIGHT = 0.25
 """With so much of its text upright as it is, a scan is not turned for the rest."""
 
@@ -156,7 +161,7 @@ class ScanReader:
 
 
 def _merit(page: Page, is_favoured: bool) -> float:
-    letters = legible_letters(page.lines())
+    letters = expected_letters(page)
     return _FAVOUR * letters + _HEAD_START if is_favoured else letters
 
 
