@@ -28,8 +28,8 @@ from offizin.scans.pose import SLIGHT_SKEW, Ink, Pose
 
 _FEWEST_PATCHES = 3
 _MEASURING_SIDE = 1024
-_WELL_READ, _GIBBERISH = 0.8, 0.3
-"""Shares of the letters that are legible."""
+_WELL_READ = 0.8
+"""The share of the letters that are legible."""
 _MUCH_TEXT = 40
 _FAVOUR, _HEAD_START = 1.5, 8
 """A rival must give so many times the letters, and so many more."""
@@ -45,6 +45,11 @@ class _Attempt(NamedTuple):
     @property
     def has_much_text(self) -> bool:
         return len(self.page.text) > _MUCH_TEXT
+
+    @property
+    def is_of_poor_figures(self) -> bool:
+        figures, letters = (sum(map(kind, self.page.text)) for kind in (str.isdigit, str.isalpha))
+        return self.has_much_text and 2 * figures > letters and legible_share(self.page.lines()) < _WELL_READ
 
 
 class ScanReader:
@@ -90,9 +95,8 @@ class ScanReader:
                 return attempt
         first = attempts[0]
         opposite = replace(first.pose, degrees=(first.pose.turns + 2) % 4 * 90 + first.pose.skew)
-        is_gibberish = first.has_much_text and legible_share(first.page.lines()) < _GIBBERISH
-        # Figures look much the same upside down.
-        if self._steps.turn and is_gibberish and opposite not in (attempt.pose for attempt in attempts):
+        # The model can be sure and wrong of figures, which look much the same upside down.
+        if self._steps.turn and first.is_of_poor_figures and opposite not in (own.pose for own in attempts):
             attempts.insert(1, self._attempt(scan, opposite))
         return max(
             reversed(attempts),
