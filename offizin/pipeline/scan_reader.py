@@ -157,8 +157,11 @@ class ScanReader:
         if not self._steps.deskew or abs(rough := pose.skew + votes.skew) < SLIGHT_SKEW / 2:
             return 0.0
         small = resized(scan.grey, min(_MEASURING_SIDE / max(scan.grey.shape), 1))
-        slope, _ = measure_lines(replace(pose, degrees=90 * pose.turns + rough).moved_image(small))
-        return round(rough - math.degrees(slope), 1)
+        for guess in (rough, rough + SLIGHT_SKEW):  # italics may have led it beyond the measure's reach
+            slope, _ = measure_lines(replace(pose, degrees=90 * pose.turns + guess).moved_image(small))
+            if slope:
+                return round(guess - math.degrees(slope), 1)
+        return round(rough, 1)
 
     def _votes(self, image: Image) -> Votes:
         return take_votes(self._model, image, busy_places(image))

@@ -21,7 +21,7 @@ from offizin.pipeline.reading import read
 from offizin.pipeline.reading_jobs import Steps
 from offizin.pipeline.scan_reader import ScanReader
 from offizin.recognizer import load_recognizer
-from offizin.scans.images import save_image
+from offizin.scans.images import load_scan, save_image
 from offizin.scans.loaded_scan import LoadedScan
 from offizin.volume.export import export_volume
 from offizin.volume.leaves import Volume
@@ -101,6 +101,11 @@ def test_the_orientation_is_found(reader, passages, degrees, orientation):
     image, truth = passages[1]
     (page,) = ScanReader(reader, Steps()).read(LoadedScan(turned(image, degrees)))
     assert (page.orientation, cer(truth, page.text) < 0.03) == (orientation, True)
+
+
+def test_italics_are_not_taken_for_skew(reader, shared_data):
+    scan = load_scan(shared_data / "books-vd-sbb/dev/canitrac_789765837_0115.jpg")
+    assert ScanReader(reader, Steps()).read(scan)[0].orientation is None
 
 
 def test_a_sideways_block_is_read_after_the_upright_lines_above_it(reader, passages):
