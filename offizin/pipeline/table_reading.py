@@ -12,7 +12,7 @@ from offizin.structure.tables.model import TableModel
 Reader = Callable[[Sequence[Line]], None]
 """Gives lines their text."""
 _RULE = RegionClass("separator", Kind.SEPARATOR)
-_SURE_READING, _POOR_READING = 0.9, 0.3
+_SURE_READING, _FAIR_READING, _POOR_READING = 0.9, 0.6, 0.3
 _SURE_BOX = 0.9
 _MOST_GROWTH = 2
 """A table's area may hold further lines, such as its heads, but not whole columns of prose."""
@@ -27,8 +27,8 @@ def read_tables(
     for candidate in _candidates(model, findings, rules):
         left = {id(found.line) for found in rest}
         own = [line for line in candidate if id(line) in left]
-        # The marks of a ruler and the edges of a book's leaves stand in rows too.
-        if len(own) <= len(candidate) / 2 or median(map(_confidence, own)) < _POOR_READING:
+        # Show-through, a ruler's marks and the edges of leaves stand in rows too.
+        if len(own) <= len(candidate) / 2 or median(map(_confidence, own)) < _FAIR_READING:
             continue
         ink = TableInk.around(view, Box.hull(n.box for n in own), median(n.box.height for n in own))
         inside = [found.line for found in rest if _lies_in(found.line.box, ink.area)]
