@@ -73,7 +73,7 @@ def fitted(
         if height and height != network.shape.height:
             if not isinstance(network.shape, TesseractShape):
                 raise InputError(
-                    f"{base or 'default'}: its network needs a height of {network.shape.height}. Drop --height."
+                    f"{base or 'default'}: needs a height of {network.shape.height}. Drop --height."
                 )
             # Its first LSTM walks down each column, however long.
             network.shape = network.shape.model_copy(update={"height": height})

@@ -18,7 +18,7 @@ Doubt = tuple[Alternative, ...]
 """All readings of one word, the network's favourite first."""
 
 _SURE = 0.9
-_MOST_PASSAGES, _MOST_WORDS, _DOUBTS_AT_ONCE = 300, 200_000, 5000
+_MOST_SAMPLED, _MOST_LEARNT, _DOUBTS_AT_ONCE = 300, 15_000, 5000
 _FOREIGN_SHARE = 0.03
 """Of words in any other language, so that a foreign name is not taken for an error."""
 # In nats, against the network's log-probability. Fitted to lines that the network was not trained on.
@@ -58,21 +58,16 @@ def _confidence(word: Word) -> float:
 
 class Vocabulary:
     def __init__(self, passages: Sequence[str], languages: Sequence[str] = ()) -> None:
-        """Without `languages`, they are found from the passages."""
-        words = [word for passage in passages for word in passage.split()]
+        """Without `languages`, they are found from the passages. `self.languages` has their shares."""
         self._repeats: Counter[str] = Counter()
-        for word, count in Counter(words).items():
+        for word, count in Counter(word for passage in passages for word in passage.split()).items():
             self._repeats[plain_spelling(word)] += count
-        self._letters = LetterModel.learn(filter(None, map(_bare_word, _thinned(words, _MOST_WORDS))))
-        sample = (
-            list(filter(None, map(_bare_word, row.split()))) for row in _thinned(passages, _MOST_PASSAGES)
-        )
-        self.languages = (
-            dict.fromkeys(languages, 1 / len(languages))
-            if languages
-            else find_languages(list(filter(None, sample)))
-        )
-        """Their shares."""
+        self._letters = LetterModel.learn(_bare_words(" ".join(_thinned(passages, _MOST_LEARNT))))
+        if languages:
+            self.languages = dict.fromkeys(languages, 1 / len(languages))
+        else:
+            sample = map(_bare_words, _thinned(passages, _MOST_SAMPLED))
+            self.languages = find_languages(list(filter(None, sample)))
 
     def settle(self, doubts: Sequence[Doubt]) -> list[str]:
         """The likeliest reading of each."""
@@ -85,9 +80,8 @@ class Vocabulary:
 
     def _merits(self, words: Sequence[str]) -> dict[str, float]:
         bare = list(map(_bare_word, words))
-        shares = np.array([self.languages.get(code, 0) for code in letter_models()]) + _FOREIGN_SHARE / len(
-            letter_models()
-        )
+        shares = np.array([self.languages.get(code, 0) for code in letter_models()])
+        shares = shares + _FOREIGN_SHARE / len(shares)
         by_language = log_chances(bare) + np.log(shares / shares.sum())[:, None]
         letters = np.logaddexp.reduce([*by_language, self._letters.log_chances(Runs(bare))])
         merits = _LETTERS_WEIGHT * letters + _BONUS_A_LETTER * np.array(list(map(len, bare)))
@@ -103,6 +97,10 @@ def _likeliest(doubt: Doubt, merits: dict[str, float]) -> str:
     scores = [math.log(confidence + 1e-5) + merits[text] for text, confidence in doubt]
     scores[0] += _MARGIN
     return doubt[scores.index(max(scores))].text
+
+
+def _bare_words(passage: str) -> list[str]:
+    return list(filter(None, map(_bare_word, passage.split())))
 
 
 def _thinned(items: Sequence[str], most: int) -> Sequence[str]:
