@@ -1,6 +1,6 @@
 """The end of `offizin read`: doubtful words are settled by the languages and the words of all pages.
 
-A page keeps every reading of such a word, so its result follows from the pages alone, however they came about.
+A page keeps every reading of such a word, so the result is the same however the pages came about.
 """
 
 import math
@@ -71,7 +71,9 @@ class Settler:
 
     def _settle(self, pages: Mapping[str, tuple[Scan, Evidence]]) -> dict[str, float]:
         heard = dict(self._other_pages(pages)) | {name: own for name, (_, own) in pages.items()}
-        vocabulary = Vocabulary([row for name in sorted(heard) for row in heard[name].passages], self._languages)
+        vocabulary = Vocabulary(
+            [row for name in sorted(heard) for row in heard[name].passages], self._languages
+        )
         doubts = list({doubt for _, own in pages.values() for doubt, _ in own.doubts})
         settled = dict(zip(doubts, vocabulary.settle(doubts), strict=True))
         for name, (scan, own) in sorted(pages.items()):

@@ -1,4 +1,4 @@
-"""How sure the reading of a record is."""
+"""What the reading knows of a record's words: how sure it is, and their type styles."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -6,7 +6,7 @@ from itertools import islice
 from statistics import fmean
 
 from offizin.page import Line
-from offizin.records.words import Span
+from offizin.records.words import Span, word_spans
 
 
 def mean_confidence(lines: Iterable[Line]) -> float | None:
@@ -29,6 +29,17 @@ def word_confidences(lines: Iterable[Line], text: str, spans: Sequence[Span]) ->
                 by_letter += [(1 if confidence is None else max(confidence, 0)) ** (1 / size)] * size
     letters = iter(by_letter)
     return [math.prod(islice(letters, _size(text[start:end]))) for start, end in spans]
+
+
+def word_styles(lines: Iterable[Line], text: str) -> list[int]:
+    """The value of each word's TypeStyle, or none at all if the lines' words do not spell the text."""
+    by_letter = [
+        w.style.value if w.style else 0 for line in lines for w in line.words for _ in range(_size(w.text))
+    ]
+    if not any(by_letter) or len(by_letter) != _size(text):
+        return []
+    letters = iter(by_letter)
+    return [max(islice(letters, _size(text[start:end])), default=0) for start, end in word_spans(text)]
 
 
 def _size(text: str) -> int:

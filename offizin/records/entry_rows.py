@@ -9,7 +9,7 @@ from offizin.fonts import list_signs
 from offizin.page.spelling import plain_spelling
 from offizin.records.abbreviations import Abbreviations
 from offizin.records.alphabetical_order import out_of_order
-from offizin.records.confidence import mean_confidence, word_confidences
+from offizin.records.confidence import mean_confidence, word_confidences, word_styles
 from offizin.records.entries import Entry, whole_entries
 from offizin.records.features import Context
 from offizin.records.fields import FINER_COLUMNS, MAIN_COLUMNS, Tagged
@@ -88,7 +88,8 @@ def entry_records(
     for _, group in groupby(whole_entries(leaves, tagger), lambda entry: entry.page):
         entries = list(group)
         texts = ["" if entry.class_name == "BigParagraph" else entry.text for entry in entries]
-        page = tagger.tag(texts, order)
+        styles = [word_styles(entry.lines, text) for entry, text in zip(entries, texts, strict=True)]
+        page = tagger.tag(texts, order, styles)
         read = [
             word_confidences(entry.lines, own.text, own.spans)
             for entry, own in zip(entries, page, strict=True)

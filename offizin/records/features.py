@@ -1,4 +1,4 @@
-"""What the tagger knows of each word, as hashes. A change here needs a new version of the model's format."""
+"""What the tagger knows of each word, as hashes. Only adding some keeps stored models valid."""
 
 import re
 import unicodedata
@@ -67,7 +67,17 @@ _CONTEXT_TEMPLATES = [
         *("place+shape@-1+before", "cell+shape@0"),
     )
 ]
-LEXICAL = np.array([template[0][0] == "word" for template in _TEMPLATES + _CONTEXT_TEMPLATES])
+_STYLE_TEMPLATES = [
+    [tuple(part.partition("@")[::2]) for part in template.split("+")]
+    for template in (
+        "style",
+        "style@-1+style",
+        "style+style@1",
+        "style@0+style+cell",
+        "style@-1+style+before",
+    )
+]
+LEXICAL = np.array([own[0][0] == "word" for own in _TEMPLATES + _CONTEXT_TEMPLATES + _STYLE_TEMPLATES])
 """Which features name a whole word."""
 _ENDS_CELL = re.compile(r"[,;:()\[\]]")
 _MIXER = np.uint64(0x9E3779B97F4A7C15)
@@ -97,6 +107,18 @@ class Sequences:
     def context_features(self, contexts: Sequence[int]) -> np.ndarray:
         attributes = self.attributes | {"context": np.repeat(np.array(contexts, np.uint32), self.lengths)}
         return self._hashes(_CONTEXT_TEMPLATES, attributes, len(_TEMPLATES))
+
+    def style_features(self, styles: Sequence[Sequence[int]]) -> tuple[np.ndarray, np.ndarray]:
+        """And for each word, whether they count: a text without stress tells nothing."""
+        own = [
+            stated if any(stated) else [0] * length
+            for stated, length in zip(styles, self.lengths, strict=True)
+        ]
+        attributes = self.attributes | {
+            "style": np.array([style for text in own for style in text], np.uint32)
+        }
+        hashes = self._hashes(_STYLE_TEMPLATES, attributes, len(_TEMPLATES) + len(_CONTEXT_TEMPLATES))
+        return hashes, np.repeat(np.array(list(map(any, styles)), bool), self.lengths)
 
     def _hashes(
         self, templates: Sequence[Sequence[tuple[str, ...]]], attributes: dict[str, np.ndarray], first: int

@@ -53,11 +53,18 @@ class Tagger:
         rows = np.searchsorted(self.keys, hashes).clip(max=len(self.keys) - 1)
         return np.where(self.keys[rows] == hashes, rows, len(self.keys)).astype(np.int32)
 
-    def tag(self, texts: Sequence[str], context: Context = Context.UNKNOWN) -> list[Tagged]:
-        """The texts are neighbours in one list: unless `context` says it, they vote on the order of names."""
+    def tag(
+        self, texts: Sequence[str], context: Context = Context.UNKNOWN, styles: Sequence[Sequence[int]] = ()
+    ) -> list[Tagged]:
+        """The texts are neighbours in one list: unless `context` says it, they vote on the order of names.
+
+        `styles` has, for each text, the value of each word's TypeStyle.
+        """
         spans = [word_spans(text) for text in texts]
         words = Sequences.of(texts, spans)
         scores = self.weights[self.rows_of(words.features())].sum(1, dtype=np.float64)
+        hashes, counts = words.style_features(styles or [()] * len(texts))
+        scores += self.weights[self.rows_of(hashes)].sum(1) * counts[:, None]
         tagged = self._decoded(texts, spans, words, scores, context)
         if context is Context.UNKNOWN and (order := name_order(tagged)) is not context:
             return self._decoded(texts, spans, words, scores, order)

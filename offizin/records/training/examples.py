@@ -1,6 +1,6 @@
 """Texts whose words are labelled, wholly or in part."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import islice
 from typing import NamedTuple
 
@@ -17,6 +17,8 @@ class Example(NamedTuple):
     choices: list[Choices]
     """One for each character. A word has that of its first."""
     context: Context = Context.UNKNOWN
+    styles: Sequence[int] = ()
+    """The value of each word's TypeStyle, if they are known."""
 
     @classmethod
     def of_pieces(cls, pieces: Iterable[tuple[str, Choices]], context: Context) -> "Example":

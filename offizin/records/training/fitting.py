@@ -36,9 +36,11 @@ def fit(
         Context.UNKNOWN if e.context is not Context.HEADING and rng.random() < _WITHOUT_CONTEXT else e.context
         for e in examples
     ]
-    hashes = np.hstack([words.features(), words.context_features(contexts)])
+    of_styles, styles_count = words.style_features([example.styles for example in examples])
+    hashes = np.hstack([words.features(), words.context_features(contexts), of_styles])
     tagger = _with_features(start, hashes, new_features)
     rows, barred = tagger.rows_of(hashes), _barred(examples, spans, tagger.description.labels)
+    rows[~styles_count, -of_styles.shape[1] :] = len(tagger.keys)
     ends, learner = np.cumsum(words.lengths), _Learner(tagger, rate)
     with progress_bar("Training", epochs) as advance:
         for epoch in range(epochs):

@@ -15,6 +15,7 @@ from offizin.records.mending import MENDED_COLUMNS
 from offizin.records.tagger import Tagger, save_tagger
 from offizin.records.training.examples import Example, generated_examples
 from offizin.records.training.fitting import blank_tagger, fit
+from offizin.records.training.made_up_styles import stressed
 from offizin.records.training.misreadings import abbreviated, misread
 from offizin.records.training.public_sets import public_examples
 from offizin.records.words import word_spans
@@ -28,6 +29,7 @@ def train_tagger(real: Sequence[Example], generated: int = 60_000, seed: int = 0
     random = Random(seed)
     made = generated_examples(generated, seed)
     examples = [misread(abbreviated(example, random), random) for example in (*made, *list(real) * _COPIES)]
+    examples = [stressed(example, random) for example in examples]
     blank = blank_tagger(FIELDS)
     blank.description.vocabulary = _vocabulary([*made, *list(real) * _FEWEST_SIGHTINGS])
     return fit(blank, examples, epochs=5, rate=0.2, new_features=110_000, seed=seed)
@@ -35,7 +37,7 @@ def train_tagger(real: Sequence[Example], generated: int = 60_000, seed: int = 0
 
 def _vocabulary(examples: Sequence[Example]) -> dict[str, str]:
     counts = {column: Counter[str]() for column in MENDED_COLUMNS}
-    for text, choices, _ in examples:
+    for text, choices, *_ in examples:
         for start, end in word_spans(text):
             for column in MENDED_COLUMNS:
                 if (
