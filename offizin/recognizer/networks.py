@@ -98,7 +98,9 @@ class _Block(nn.Module):
 
     def forward(self, frames: Tensor, mask: Tensor) -> Tensor:
         mixed = self.mixing((frames * mask)[:, :, None].permute(0, 3, 1, 2)).permute(0, 2, 3, 1)[:, :, 0]
-        return frames + self.narrowing(self.widening(self.norm(frames + mixed)).relu_())
+        # In three dimensions a linear layer returns a view, and changing that in place costs copies.
+        wide = self.widening(self.norm(frames + mixed).flatten(0, 1)).relu_()
+        return frames + self.narrowing(wide).view_as(frames)
 
 
 class TesseractNetwork(LineNetwork):
