@@ -17,6 +17,7 @@ from offizin.recognizer.decoding import Reading, variants
 from offizin.recognizer.word_list import WordList
 
 _SURE, _LEAST_ODDS, _MOST_ALTERNATIVES = 0.97, 40, 7
+_SURELY_FOREIGN = 0.8
 _FIRST_TO_LAST_LETTER = regex.compile(rf"[\p{{L}}{UNREADABLE}](.*[\p{{L}}\p{{M}}{UNREADABLE}])?")
 
 
@@ -26,7 +27,9 @@ def assemble_line(reading: Reading, image: Image, rows: slice, word_list: WordLi
     groups = (
         list(places) for is_space, places in groupby(reading, lambda p: p.symbol == " ") if not is_space
     )
-    spelled = [places for places in groups if any(place.symbol for place in places)]
+    spelled = [
+        places for places in map(_latin_unless_foreign, groups) if any(place.symbol for place in places)
+    ]
     if not spelled:
         return Line(outline)
     boxes = _word_boxes(spelled, image, rows)
@@ -38,6 +41,18 @@ def assemble_line(reading: Reading, image: Image, rows: slice, word_list: WordLi
             word.alternatives = _alternatives(places, word.text, word.confidence)
     confidence = fmean(map(_sureness, words, spelled))
     return Line(outline, " ".join(word.text for word in words), words=words, confidence=confidence)
+
+
+def _latin_unless_foreign(places: Reading) -> Reading:
+    """Single letters of a Latin word may look foreign, as small capitals look Cyrillic."""
+    marks = [
+        place.choices.get(UNREADABLE, 0)
+        for place in places
+        if place.symbol.isalnum() or place.symbol == UNREADABLE
+    ]
+    if not any(marks) or fmean(marks) > _SURELY_FOREIGN:
+        return places
+    return [place.without(UNREADABLE) for place in places]
 
 
 def _word(places: Reading, box: Box) -> Word:
@@ -60,7 +75,7 @@ def _alternatives(places: Reading, text: str, confidence: float) -> tuple[Altern
     chances: dict[str, float] = defaultdict(float)
     for ratio, symbols in variants(places, _LEAST_ODDS, _MOST_ALTERNATIVES + 1):
         chances[unicodedata.normalize("NFC", "".join(symbols))] += ratio * confidence
-    others = (other for other in chances if other and other != text and UNREADABLE not in other)
+    others = (other for other in chances if other and other != text)
     return tuple(Alternative(other, min(chances[other], 1)) for other in others)
 
 
