@@ -37,7 +37,7 @@ class Suggestion:
     confidence: float
     text: str
     readings: tuple[str, ...]
-    """One for each voter."""
+    """One for each voter; empty where a companion was not asked."""
 
 
 def suggest_lines(
@@ -54,8 +54,10 @@ def suggest_lines(
     """
     if top is not None and top < 1:
         raise InputError(f"--top is {top}. Give a number above 0.")
-    recognizer = NetworkRecognizer(storage.find_source(model), None, device, "auto")
-    if len(recognizer.voters) == 1:
+    source = storage.find_source(model)
+    recognizer = NetworkRecognizer(source, None, device, "auto")
+    voters = len(recognizer.voters) + bool(storage.companion_of(source))
+    if voters == 1:
         log.info("This model has no voters, so lines are ranked by confidence. Train one with --folds 5.")
     lines = (line for path in inputs for line in _untranscribed(list_files(Path(path))))
     suggestions: list[Suggestion] = []
@@ -64,6 +66,7 @@ def suggest_lines(
         for (name, _), crop, readings in zip(batch, crops, recognizer.readings(crops), strict=True):
             if crop.is_readable:
                 line, texts = assemble_line(vote(readings), *crop), tuple(map(text_of, readings))
+                texts += ("",) * (voters - len(texts))
                 suggestions.append(
                     Suggestion(name, disagreement(readings), line.confidence or 0, line.text, texts)
                 )
@@ -71,11 +74,11 @@ def suggest_lines(
         raise InputError(f"{inputs[0]}: no untranscribed lines found. Give line images without a .gt.txt.")
     ranked = sorted(suggestions, key=lambda line: (-line.disagreement, line.confidence, line.line))[:top]
     if out:
-        voters = [f"voter {number + 1}" for number in range(len(recognizer.voters))]
+        names = [f"voter {number + 1}" for number in range(voters)]
         rows = (
             (s.line, round(s.disagreement, 4), round(s.confidence, 4), s.text, *s.readings) for s in ranked
         )
-        write_table(Path(out), ["line", "disagreement", "confidence", "text", *voters], rows)
+        write_table(Path(out), ["line", "disagreement", "confidence", "text", *names], rows)
     return ranked
 
 

@@ -7,6 +7,7 @@ from typing import Protocol
 
 from offizin.errors import InputError
 from offizin.page import Image, Line
+from offizin.page.model import UNREADABLE
 from offizin.recognizer import storage
 from offizin.recognizer.decoding import Reading
 from offizin.recognizer.inference import Crop, OnnxReader, Reader
@@ -19,6 +20,7 @@ from offizin.runtime.model_folder import model_name
 from offizin.tools import tesseract
 
 _BINARY_PREFIX = "tesseract:"
+_SURE_SYMBOL, _FEWEST_FOREIGN_LETTERS = 0.8, 3
 
 
 class Recognizer(Protocol):
@@ -58,8 +60,10 @@ class NetworkRecognizer:
     def __init__(self, source: Path, words: Path | None, device: str, precision: str) -> None:
         place = device_name(device)
         self.voters = [_reader(weights, place, precision) for weights in storage.load_weights(source)]
+        companion = storage.companion_of(source)
+        self._companion = _reader(*storage.load_weights(companion), place, precision) if companion else None
         self._word_list = WordList(read_words(words)) if words else None
-        self.identity = _identity(source, [*storage.weight_files(source), *([words] if words else [])])
+        self.identity = _identity(source, [*storage.weight_files(source), *filter(None, (companion, words))])
 
     def read_lines(self, images: Sequence[Image]) -> list[Line]:
         crops = [Crop.of(image) for image in images]
@@ -69,8 +73,15 @@ class NetworkRecognizer:
         ]
 
     def readings(self, crops: Sequence[Crop]) -> list[tuple[Reading, ...]]:
-        """For each line, what each voter reads."""
-        return list(zip(*(voter.read(crops) for voter in self.voters), strict=True))
+        """For each line, what each voter reads. A companion votes only where the others are in doubt."""
+        readings = list(zip(*(voter.read(crops) for voter in self.voters), strict=True))
+        if self._companion:
+            doubtful = [index for index, own in enumerate(readings) if _needs_second_opinion(own[0])]
+            for index, second in zip(
+                doubtful, self._companion.read([crops[i] for i in doubtful]), strict=True
+            ):
+                readings[index] += (second,)
+        return readings
 
 
 class BinaryRecognizer:
@@ -85,6 +96,11 @@ class BinaryRecognizer:
             tesseract.read_lines([crop.image for crop in crops if crop.is_readable], self._traineddata)
         )
         return [next(found) if crop.is_readable else assemble_line([], *crop) for crop in crops]
+
+
+def _needs_second_opinion(reading: Reading) -> bool:
+    is_foreign = sum(place.symbol == UNREADABLE for place in reading) >= _FEWEST_FOREIGN_LETTERS
+    return not is_foreign and any(place.confidence < _SURE_SYMBOL for place in reading)
 
 
 def _reader(weights: LineWeights, device: str, precision: str) -> Reader:
