@@ -23,7 +23,8 @@ def train(
     engine: Annotated[
         str,
         Option(
-            help="tesseract writes a traineddata as well; lstm only a model folder.", rich_help_panel=_MODEL
+            help="tesseract writes a traineddata as well; lstm, for any network, only a folder.",
+            rich_help_panel=_MODEL,
         ),
     ] = "tesseract",
     base: Annotated[
@@ -38,7 +39,7 @@ def train(
     shape: Annotated[
         str | None,
         Option(
-            help="Start a new CNN-LSTM: paper-small, paper, paper-large, or FILTERS:STATES as in 40,60:200.",
+            help="Start anew: convolutional, paper-small, paper, paper-large, or as in 40,60:200.",
             rich_help_panel=_MODEL,
         ),
     ] = None,

@@ -62,7 +62,8 @@ class TrainingOptions(BaseModel):
     def _refuse_conflicts(self) -> Self:
         for_tesseract, by_lstmtraining = self.engine is Engine.TESSERACT, self.backend is Backend.LSTMTRAINING
         conflicts = {
-            "--shape makes a new CNN-LSTM. Add --engine lstm.": self.shape and for_tesseract,
+            "--shape makes a network that Tesseract cannot run. Add --engine lstm.": self.shape
+            and for_tesseract,
             "--shape makes a new network, and --from continues one. Drop one of them.": self.shape
             and self.base,
             "--words builds a traineddata's dictionary. With --engine lstm, give it to `offizin read`.": (
