@@ -32,6 +32,8 @@ class Reading(Outcome):
     """The pages without text or pictures."""
     unreadable_lines: dict[str, int] = field(default_factory=dict)
     """By the name of each page that has any, how many lines are in a script that the recogniser lacks."""
+    languages: dict[str, float] = field(default_factory=dict)
+    """The share of each that was named or found, by its ISO 639-1 code. Empty if there is too little text."""
 
     def add(self, part: Outcome) -> None:
         super().add(part)

@@ -51,6 +51,12 @@ def read(
     lines: Annotated[bool, typer.Option("--lines", help="Each image is one line of text.")] = False,
     pages: Annotated[str | None, typer.Option(help="Only these pages, such as 10-20 or 1,5,30-.")] = None,
     words: Annotated[Path | None, typer.Option(help="A word list that corrects doubtful words.")] = None,
+    language: Annotated[
+        list[str] | None,
+        typer.Option(
+            help="Favour these languages in doubtful words, such as cs,de.", show_default="those found"
+        ),
+    ] = None,
     split_spreads: Annotated[
         bool, _step("Write two facing pages as <stem>_left and <stem>_right.", "--split-spreads")
     ] = False,
@@ -83,6 +89,7 @@ def read(
         lines=lines,
         pages=pages,
         words=words,
+        language=language or (),
         workers=workers,
         device=device,
         overwrite=overwrite,
@@ -103,8 +110,17 @@ def read(
         finish(
             outcome,
             "line" if lines else "page",
-            [*_describe_pages(outcome), *_describe_doubts(outcome.doubts)],
+            [
+                *([] if language else _describe_languages(outcome.languages)),
+                *_describe_pages(outcome),
+                *_describe_doubts(outcome.doubts),
+            ],
         )
+
+
+def _describe_languages(shares: dict[str, float]) -> list[str]:
+    named = ", ".join(f"{code} {share:.0%}" for code, share in shares.items())
+    return [f"Languages found: {named}."] if shares else []
 
 
 def _describe_pages(outcome: Reading) -> list[str]:

@@ -9,8 +9,8 @@ from pathlib import Path
 
 from numpy.typing import NDArray
 
-from offizin.recognizer.language.languages import KIND, VERSION
-from offizin.recognizer.language.letters import LetterModel, bare_word
+from offizin.language.languages import KIND, VERSION
+from offizin.language.letters import LetterModel, bare_word
 from offizin.runtime.model_folder import save_arrays
 from offizin.storage.text_files import read_text
 

@@ -8,14 +8,16 @@ from pathlib import Path
 
 from offizin import files
 from offizin.errors import InputError, OffizinError
-from offizin.formats.outputs import bind_volumes, parse_formats
+from offizin.formats.outputs import bind_volumes, output_path, parse_formats
 from offizin.formats.volume_file import half_names, listed_pages
+from offizin.language.languages import parse_languages
 from offizin.outcome import Reading
 from offizin.pipeline.earlier_work import models_by_page, report_mixture
 from offizin.pipeline.model_parts import model_part
 from offizin.pipeline.page_names import enter_scans
-from offizin.pipeline.reading_jobs import NO_DETECTOR, Settings, Steps
-from offizin.pipeline.reading_worker import failure, forget_models, work
+from offizin.pipeline.reading_jobs import NO_DETECTOR, Report, Settings, Steps
+from offizin.pipeline.reading_worker import failure, forget_models, settle, work
+from offizin.pipeline.settling import Change, Settler
 from offizin.progress import progress_bar
 from offizin.scans.inputs import Scan, find_scans
 from offizin.volume.signatures import edited_text_warning
@@ -23,7 +25,7 @@ from offizin.workers import run_jobs
 
 log = logging.getLogger(__name__)
 
-_LINES_PER_JOB = 400
+_LINES_PER_JOB, _CHANGES_WORTH_WORKERS = 400, 60
 
 
 def read(
@@ -49,6 +51,7 @@ def read(
     colour: bool = True,
     spreads: bool = True,
     split_spreads: bool = False,
+    language: str | Iterable[str] = (),
 ) -> Reading:
     """Write PAGE, text and any further `formats` for each page; with `lines`, text for each line image.
 
@@ -60,6 +63,9 @@ def read(
         raise InputError(
             "--split-spreads does not go with --lines, --detector none or --no-spreads. Drop one."
         )
+    languages = parse_languages(language)
+    if languages and (detector == NO_DETECTOR or str(ocr).partition(":")[0] == "tesseract"):
+        raise InputError("--language has no say in what the Tesseract binary reads. Drop it.")
     out = Path(out)
     if out.exists() and not out.is_dir():
         raise InputError(f"{out}: is a file. Give --out a folder.")
@@ -92,7 +98,7 @@ def read(
     )
     earlier = {} if lines else models_by_page(out)
     try:
-        models = _work_through(scans, settings, workers, cluster, outcome)
+        models = _work_through(scans, settings, languages, workers, cluster, outcome)
     finally:
         forget_models()
     outcome.sort([name for scan in scans for name in (scan.stem, *half_names(scan.stem))])
@@ -115,11 +121,17 @@ def _refuse_pages_of_these_names(scans: Sequence[Scan], out: Path) -> None:
 
 
 def _work_through(
-    scans: Sequence[Scan], settings: Settings, workers: int | None, cluster: str | None, outcome: Reading
+    scans: Sequence[Scan],
+    settings: Settings,
+    languages: Sequence[str],
+    workers: int | None,
+    cluster: str | None,
+    outcome: Reading,
 ) -> dict[str, str]:
     """Returns the models that read."""
     size, models = _LINES_PER_JOB if settings.lines else 1, dict[str, str]()
     jobs = [scans[start : start + size] for start in range(0, len(scans), size)]
+    settler = Settler(jobs, languages, None if settings.lines else settings.out)
     with progress_bar("Lines" if settings.lines else "Pages", len(scans)) as advance:
         for job, result in run_jobs(partial(work, settings), jobs, workers, cluster):
             if type(result) is OffizinError:  # the output cannot be written, so neither can the next
@@ -131,5 +143,24 @@ def _work_through(
             else:
                 outcome.add(result.outcome)
                 models = result.models
+            settler.add(job, result.evidence if isinstance(result, Report) else {})
             advance(len(job))
+    outcome.languages = settler.languages
+    _make_changes(settler.changes, settings, workers, cluster, outcome)
     return models
+
+
+def _make_changes(
+    changes: Sequence[Change], settings: Settings, workers: int | None, cluster: str | None, outcome: Reading
+) -> None:
+    if len(changes) < _CHANGES_WORTH_WORKERS:
+        workers, cluster = 1, None
+    for change, was_made in run_jobs(partial(settle, settings), changes, workers, cluster):
+        if type(was_made) is OffizinError:
+            raise was_made
+        if isinstance(was_made, OffizinError):
+            outcome.failures.append(failure(change.scan, was_made))
+        elif (
+            was_made and (text_file := output_path(settings.out, change.name, "text")) in outcome.edited_texts
+        ):
+            outcome.edited_texts.remove(text_file)

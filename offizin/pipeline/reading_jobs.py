@@ -5,6 +5,7 @@ from pathlib import Path
 from uuid import uuid4
 
 from offizin.errors import OffizinError
+from offizin.language.vocabulary import Evidence
 from offizin.outcome import Reading
 from offizin.page import Page
 
@@ -60,3 +61,5 @@ class Report:
     models: dict[str, str] = field(default_factory=dict)
     fatal: OffizinError | None = None
     """Why the models cannot be loaded, which is one error and not one a page."""
+    evidence: dict[str, Evidence] = field(default_factory=dict)
+    """By the name of each page that was read or kept."""

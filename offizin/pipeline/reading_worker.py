@@ -4,14 +4,17 @@ import gc
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 from functools import lru_cache
 from typing import TYPE_CHECKING
 
 from offizin.errors import InputError, OffizinError
 from offizin.formats.outputs import write_outputs
+from offizin.language.vocabulary import Evidence
 from offizin.outcome import Reading
 from offizin.page import Page, Region
 from offizin.pipeline.reading_jobs import NO_DETECTOR, Report, Settings
+from offizin.pipeline.settling import Change
 from offizin.runtime.devices import device_of_worker
 from offizin.scans.inputs import Scan
 from offizin.workers import worker_number
@@ -28,11 +31,19 @@ def work(settings: Settings, job: Sequence[Scan]) -> Report:
     except OffizinError as error:
         return Report(Reading(settings.out), fatal=error)
     if settings.detector == NO_DETECTOR and not settings.lines:
-        return Report(_read_page(settings, *job), _page_reader(settings).identities)
+        return _read_page(settings, *job)
     with _one_thread():
-        if settings.lines:
-            return Report(_read_lines(settings, job))
-        return Report(_read_page(settings, *job), _page_reader(settings).identities)
+        return _read_lines(settings, job) if settings.lines else _read_page(settings, *job)
+
+
+def settle(settings: Settings, change: Change) -> bool:
+    """Whether the change was made. A line has no PAGE file to change, and is read once more."""
+    from offizin.pipeline.scan_work import settle_page
+
+    if not settings.lines:
+        return settle_page(settings, change)
+    with _one_thread():
+        return bool(_read_lines(settings, [change.scan], change).outcome.made)
 
 
 def forget_models() -> None:
@@ -100,14 +111,15 @@ def _recognizer(settings: Settings) -> "Recognizer":
     return load_recognizer(settings.ocr, settings.words, _device(settings), settings.precision)
 
 
-def _read_page(settings: Settings, scan: Scan) -> Reading:
+def _read_page(settings: Settings, scan: Scan) -> Report:
     from offizin.pipeline.scan_work import read_scan  # only workers need its libraries
 
-    return read_scan(settings, _page_reader(settings), scan)
+    reader = _page_reader(settings)
+    return replace(read_scan(settings, reader, scan), models=reader.identities)
 
 
-def _read_lines(settings: Settings, job: Sequence[Scan]) -> Reading:
-    outcome, recognizer, loaded = Reading(settings.out), _recognizer(settings), []
+def _read_lines(settings: Settings, job: Sequence[Scan], change: Change | None = None) -> Report:
+    outcome, recognizer, loaded, evidence = Reading(settings.out), _recognizer(settings), [], {}
     for scan in job:
         try:
             loaded.append((scan, scan.load()))
@@ -119,8 +131,11 @@ def _read_lines(settings: Settings, job: Sequence[Scan]) -> Reading:
         height, width = image.shape
         regions = [Region(line.polygon, lines=[line])]
         page = Page(width, height, scan.image_name, regions, {"recognizer": recognizer.identity})
+        evidence[scan.stem] = Evidence.of([line])
+        if change:
+            change.apply(page)
         write_outputs(page, image, settings.out, scan.stem, settings.formats)
         outcome.made += 1
         if line.is_unreadable:
             outcome.unreadable_lines[scan.stem] = 1
-    return outcome
+    return Report(outcome, evidence=evidence)

@@ -1,21 +1,27 @@
 """Reading one scan into the output folder, unless its pages are there already."""
 
+import numpy as np
+
 from offizin.errors import InputError
-from offizin.formats.outputs import output_path, write_outputs
+from offizin.formats.outputs import copies_beside, output_path, write_outputs
 from offizin.formats.volume_file import half_names
+from offizin.language.vocabulary import Evidence
 from offizin.outcome import Reading
 from offizin.page import Page
 from offizin.pipeline.earlier_work import EarlierWork
 from offizin.pipeline.page_reader import PageReader
-from offizin.pipeline.reading_jobs import NO_DETECTOR, Settings
+from offizin.pipeline.reading_jobs import NO_DETECTOR, Report, Settings
 from offizin.pipeline.remarks import SPREAD, remarks_on
 from offizin.pipeline.scan_reader import ScanReader
+from offizin.pipeline.settling import Change
 from offizin.scans.inputs import Scan, pixel_digest
 from offizin.scans.loaded_scan import LoadedScan
-from offizin.volume.signatures import SCAN_DIGEST, sign
+from offizin.volume.signatures import SCAN_DIGEST, is_edited, is_machine_output, sign
+
+_NO_IMAGE = np.empty((0, 0), np.uint8)
 
 
-def read_scan(settings: Settings, reader: PageReader, scan: Scan) -> Reading:
+def read_scan(settings: Settings, reader: PageReader, scan: Scan) -> Report:
     loaded = scan.load_for_reading()
     origin = {**reader.identities, SCAN_DIGEST: pixel_digest(loaded.grey), **settings.steps.recorded}
     earlier = _earlier_work(settings, scan, origin[SCAN_DIGEST])
@@ -34,13 +40,32 @@ def read_scan(settings: Settings, reader: PageReader, scan: Scan) -> Reading:
         pages = ScanReader(reader, settings.steps).read(loaded, settings.split_spreads or is_reviewed)
     # Someone may have saved a page in review while it was being read.
     if any(EarlierWork(settings.out, w.stem).reviewed_page for w in earlier if w not in finished):
-        return Reading(settings.out, kept=len(earlier))
+        return Report(Reading(settings.out, kept=len(earlier)))
     names = half_names(scan.stem) if len(pages) > 1 else [scan.stem]
     new = dict(zip(names, pages, strict=True))
     for page in pages:
         page.image_name = scan.image_name
         sign(page, origin)
     return _replace(settings, scan, loaded, earlier, new, [work for work in finished if work.stem in new])
+
+
+def settle_page(settings: Settings, change: Change) -> bool:
+    """Write it anew, unless someone has corrected it."""
+    work = EarlierWork(settings.out, change.name)
+    if not (page := work.page) or work.reviewed_page or not is_machine_output(page):
+        return False
+    text_file = output_path(settings.out, change.name, "text")
+    was_edited = is_edited(text_file, page)
+    change.apply(page)
+    # A run may have died between the text and the PAGE file.
+    if was_edited and is_edited(text_file, page):
+        return False
+    sign(page, {})
+    present = {*settings.formats, *copies_beside(output_path(settings.out, change.name, "page"))}
+    formats = present - {"image", "crops", "overlay"}
+    image = change.scan.load_for_reading().grey if "pdf" in formats else _NO_IMAGE
+    write_outputs(page, image, settings.out, change.name, formats, change.scan.dpi)
+    return True
 
 
 def _earlier_work(settings: Settings, scan: Scan, digest: str) -> list[EarlierWork]:
@@ -71,7 +96,7 @@ def _replace(
     earlier: list[EarlierWork],
     new: dict[str, Page],
     kept: list[EarlierWork],
-) -> Reading:
+) -> Report:
     """Nothing is written or removed until it is clear that no correction is lost."""
     outdated = [work for work in earlier if work.stem not in new and work.page]
     new = {name: page for name, page in new.items() if name not in (work.stem for work in kept)}
@@ -85,22 +110,27 @@ def _replace(
         if work.reviewed_page or not settings.overwrite:
             work.protect_page()
             work.protect_text()
-    outcome = _keep(settings, scan, loaded, kept)
+    report = _keep(settings, scan, loaded, kept)
     for work in outdated:
         work.remove()
     for name, page in new.items():
         write_outputs(page, loaded.grey, settings.out, name, settings.formats, scan.dpi)
-        outcome.add(remarks_on(page, name, settings.out))
-    outcome.made = len(new)
-    return outcome
+        _note(report, page, name)
+    report.outcome.made = len(new)
+    return report
 
 
-def _keep(settings: Settings, scan: Scan, loaded: LoadedScan, earlier: list[EarlierWork]) -> Reading:
-    outcome = Reading(settings.out, kept=len(earlier))
+def _keep(settings: Settings, scan: Scan, loaded: LoadedScan, earlier: list[EarlierWork]) -> Report:
+    report = Report(Reading(settings.out, kept=len(earlier)))
     for work in earlier:
         if work.page:
             if outdated := work.outdated(settings.formats):
                 write_outputs(work.page, loaded.grey, settings.out, work.stem, outdated, scan.dpi)
-            outcome.add(remarks_on(work.page, work.stem, settings.out))
-        outcome.edited_texts += [work.edited_text] if work.edited_text else []
-    return outcome
+            _note(report, work.page, work.stem)
+        report.outcome.edited_texts += [work.edited_text] if work.edited_text else []
+    return report
+
+
+def _note(report: Report, page: Page, name: str) -> None:
+    report.outcome.add(remarks_on(page, name, report.outcome.folder))
+    report.evidence[name] = Evidence.of(page.lines())

@@ -14,8 +14,8 @@ from offizin.errors import InputError
 from offizin.formats.outputs import output_path
 from offizin.formats.page_xml import read_page
 from offizin.formats.volume_file import listed_pages
+from offizin.language.vocabulary import Doubt, Evidence, Vocabulary, doubt_of
 from offizin.page import Page
-from offizin.recognizer.language.vocabulary import Doubt, Evidence, Vocabulary, doubt_of
 from offizin.scans.inputs import Scan
 from offizin.storage.notes import Notes
 

@@ -8,11 +8,11 @@ from functools import lru_cache
 
 import numpy as np
 
+from offizin.language.languages import find_languages, letter_models, log_chances
+from offizin.language.letters import LetterModel, Runs, bare_word
 from offizin.page import Line, Word
 from offizin.page.model import Alternative
 from offizin.page.spelling import plain_spelling
-from offizin.recognizer.language.languages import find_languages, letter_models, log_chances
-from offizin.recognizer.language.letters import LetterModel, Runs, bare_word
 
 Doubt = tuple[Alternative, ...]
 """All readings of one word, the network's favourite first."""

@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from offizin.errors import InputError
-from offizin.recognizer.language.letters import LetterModel, Runs
+from offizin.language.letters import LetterModel, Runs
 from offizin.runtime import model_folder
 
-SHIPPED_MODEL = Path(__file__).parents[2] / "models" / "languages"
+SHIPPED_MODEL = Path(__file__).parents[1] / "models" / "languages"
 KIND, VERSION = "languages", 1
 _LEAST_SHARE, _LEAST_WORDS = 0.08, 20
 _ROUNDS = 12

@@ -4,11 +4,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from offizin.errors import InputError
+from offizin.language.languages import parse_languages
+from offizin.language.letters import LetterModel, Runs, bare_word
+from offizin.language.vocabulary import Evidence, Vocabulary
 from offizin.page import Line, Word
 from offizin.page.model import Alternative
-from offizin.recognizer.language.languages import parse_languages
-from offizin.recognizer.language.letters import LetterModel, Runs, bare_word
-from offizin.recognizer.language.vocabulary import Evidence, Vocabulary
 
 PASSAGES = {
     "de": "Die Gemeinde hat beſchloſſen, das alte Rathhaus im nächſten Jahre zu verkaufen.",

@@ -1,1 +1,0 @@
-"""Settling doubtful words by the languages and the words of their volume. See docs/text.md."""
