@@ -87,6 +87,11 @@ def join(*shapes: Shape) -> Shape:
     return shapely.union_all(shapes)
 
 
+def _valid(shape: Shape) -> Shape:
+    """Scaling and mitred corners can make an outline touch itself."""
+    return shape if shape.is_valid else shapely.make_valid(shape).buffer(0)
+
+
 def spaced(shape: Shape, bearing: float) -> Outline:
     """A glyph with `bearing` units of room on each side."""
     left, _, right, _ = shape.bounds
@@ -106,7 +111,8 @@ def change_weight(shape: Shape, weight: float) -> Shape:
     if weight < 0:
         reach = (_HAIRLINE - weight) / 2
         stems = stretched.buffer(-reach, quad_segs=2).buffer(reach + 3, join_style="mitre", mitre_limit=3)
-        hairlines = stretched.difference(stems).buffer(3 - weight / 2, quad_segs=1)
+        stretched = _valid(stretched)
+        hairlines = stretched.difference(_valid(stems)).buffer(3 - weight / 2, quad_segs=1)
         changed = changed.union(hairlines.intersection(stretched))
     return transform(changed, 1, 1 / _STEM_CONTRAST)
 
