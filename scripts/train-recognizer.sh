@@ -52,8 +52,12 @@ train() { # FOLDER OPTION...
     $offizin ocr train "${sets[@]}" --out "$work/$1" --hold-out 600 --patience 50 "${@:2}"
 }
 
-convolutional() { train convolutional --engine lstm --shape convolutional --batch-size 16 --minutes "${MINUTES:-82}"; }
+convolutional() { train convolutional --engine lstm --shape convolutional --batch-size 16 --minutes "${MINUTES:-100}"; }
 languages() { "${PYTHON:-python}" -m offizin.ocr_finetune.languages "$work/corpus" "$work/languages"; }
-tesseract() { train tesseract --minutes "${MINUTES:-22}"; }
+
+tesseract() {
+    generated=(varied:30 plain:18 pages:4) # the plain lines hold the order signs
+    train tesseract --learning-rate 0.004 --minutes "${MINUTES:-25}"
+}
 
 for step in ${@:-real generate languages convolutional tesseract}; do "$step"; done
