@@ -71,7 +71,7 @@ def measure(data: Path, out: Path, ocr: str | None) -> str:
     is_lines, is_binary = data.parent.name.startswith("lines"), str(ocr).startswith("tesseract:")
     if not out.exists():
         detector = "none" if is_binary and not is_lines else None
-        read(data, out, lines=is_lines, ocr=ocr, detector=detector, workers=1)
+        read(data, out, lines=is_lines, ocr=ocr, detector=detector, formats="page", workers=1)
     pairs = list((line_pairs if is_lines else page_pairs)(data, out))
     figures = f" (figures {figure_error_rate(pairs):.1%})" if "directories" in data.parent.name else ""
     return f"{total_error_rates(pairs).cer:.2%}{figures}"

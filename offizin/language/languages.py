@@ -1,5 +1,7 @@
 """The shipped languages, and finding which of them a text is in."""
 
+import math
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
 from pathlib import Path
@@ -39,6 +41,21 @@ def log_chances(words: Sequence[str]) -> NDArray[np.float64]:
     """Languages x bare words."""
     runs = Runs(words)
     return np.array([model.log_chances(runs) for model in letter_models().values()])
+
+
+def rarity(word: str) -> float:
+    """Of a bare word's letters, taken one by one and over all languages, in nats."""
+    return -sum(math.log(_letter_shares().get(letter, 0) + 1e-5) for letter in word)
+
+
+@cache
+def _letter_shares() -> Mapping[str, float]:
+    shares: dict[str, float] = defaultdict(float)
+    for model in letter_models().values():
+        total = sum(model.letters.values()) * len(letter_models())
+        for letter, count in model.letters.items():
+            shares[letter] += count / total
+    return shares
 
 
 def find_languages(passages: Sequence[Sequence[str]]) -> dict[str, float]:

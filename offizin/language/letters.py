@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,7 +13,7 @@ from offizin.page.spelling import plain_spelling
 _LONGEST_RUN, _SHORTEST_RUN_PRUNED = 5, 4
 _SMOOTHING = 6
 """A run's count is backed by so many sightings that follow the next shorter run."""
-_ALPHABET = 300
+_ALPHABET, _LAST_LETTER = 300, 0x3000
 _LEVELS_A_NAT = 16
 _COUNTS = np.exp(np.arange(256) / _LEVELS_A_NAT)
 _PRIME = np.uint32(16777619)
@@ -62,12 +63,19 @@ class LetterModel:
         levels = np.rint(np.log(counts[kept]) * _LEVELS_A_NAT).clip(max=255).astype(np.uint8)
         return cls(runs.distinct[kept], levels)
 
+    @cached_property
+    def letters(self) -> dict[str, float]:
+        """The count of each single one. Such a run's hash is its code point."""
+        singles = slice(np.searchsorted(self.hashes, _LAST_LETTER))
+        return dict(
+            zip(map(chr, self.hashes[singles].tolist()), _COUNTS[self.levels[singles]].tolist(), strict=True)
+        )
+
     def log_chances(self, runs: Runs) -> NDArray[np.float64]:
         """One for each word."""
         found = np.searchsorted(self.hashes, runs.distinct).clip(max=len(self.hashes) - 1)
         counts = np.where(self.hashes[found] == runs.distinct, _COUNTS[self.levels[found]], 0)[runs.places]
-        letters = _COUNTS[self.levels[: np.searchsorted(self.hashes, 0x3000)]].sum()
-        chances = (counts[0] + 1) / (letters + _ALPHABET)
+        chances = (counts[0] + 1) / (sum(self.letters.values()) + _ALPHABET)
         for length in range(1, _LONGEST_RUN):
             chances = (counts[length] + _SMOOTHING * chances) / (runs.before(counts, length) + _SMOOTHING)
         return np.add.reduceat(np.log(np.minimum(chances[1:], 1)), runs.spaces[:-1])

@@ -8,7 +8,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from offizin.language.languages import find_languages, letter_models, log_chances
+from offizin.language.languages import find_languages, letter_models, log_chances, rarity
 from offizin.language.letters import LetterModel, Runs, bare_word
 from offizin.page import Line, Word
 from offizin.page.model import Alternative
@@ -21,8 +21,8 @@ _SURE = 0.9
 _MOST_SAMPLED, _MOST_LEARNT, _DOUBTS_AT_ONCE = 300, 15_000, 5000
 _FOREIGN_SHARE = 0.03
 """Of words in any other language, so that a foreign name is not taken for an error."""
-# In nats, against the network's log-probability. Fitted to lines that the network was not trained on.
-_LETTERS_WEIGHT, _BONUS_A_LETTER, _REPETITION_WEIGHT, _MARGIN = 0.3, 0.9, 0.4, 0.5
+# In nats, against the network's log-probability. Fitted to training lines that a network had not seen.
+_LETTERS_WEIGHT, _RARITY_WEIGHT, _REPETITION_WEIGHT, _MARGIN = 0.37, 0.47, 0.6, 1.75
 _bare_word = lru_cache(maxsize=1 << 16)(bare_word)
 
 
@@ -84,7 +84,8 @@ class Vocabulary:
         shares = shares + _FOREIGN_SHARE / len(shares)
         by_language = log_chances(bare) + np.log(shares / shares.sum())[:, None]
         letters = np.logaddexp.reduce([*by_language, self._letters.log_chances(Runs(bare))])
-        merits = _LETTERS_WEIGHT * letters + _BONUS_A_LETTER * np.array(list(map(len, bare)))
+        # The network has already held it against a letter that it is rare.
+        merits = _LETTERS_WEIGHT * letters + _RARITY_WEIGHT * np.array(list(map(rarity, bare)))
         # A house number is no likelier for standing in other entries.
         repeats = [
             0 if "0" in own else self._repeats[plain_spelling(word)]

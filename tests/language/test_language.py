@@ -32,9 +32,8 @@ def test_a_few_words_name_no_language():
 
 
 def test_the_language_settles_an_accent():
-    readings = {"stål": 0.55, "stál": 0.45}
-    assert settled(Vocabulary([], ["cs"]), **readings) == "stál"
-    assert settled(Vocabulary([], ["sv"]), **readings) == "stål"
+    assert settled(Vocabulary([], ["cs"]), pråce=0.55, práce=0.45) == "práce"
+    assert settled(Vocabulary([], ["sv"]), frán=0.55, från=0.45) == "från"
 
 
 def test_a_clearly_printed_foreign_name_stays():
