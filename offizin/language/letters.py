@@ -17,7 +17,7 @@ _ALPHABET, _LAST_LETTER = 300, 0x3000
 _LEVELS_A_NAT = 16
 _COUNTS = np.exp(np.arange(256) / _LEVELS_A_NAT)
 _PRIME = np.uint32(16777619)
-_EDGES = re.compile(r"^\W+|\W+$")
+_EDGES = re.compile(r"^\W+|\W+$|\s")
 _FIGURE = re.compile(r"\d")
 
 

@@ -23,8 +23,8 @@ def augment_line(
     if rng.random() < 0.5:
         canvas = _reprint(canvas, text_height, rng)
     line = _recrop(canvas, rows, height, least_width, rng)
-    if rng.random() < 0.4:
-        line = _rescan(line, rng)
+    if (chance := rng.random()) < 0.5:
+        line = _rescan(line, rng) if chance < 0.35 else _photocopy(line, rng)
     grey = np.clip(line * 100 + 128, 0, 255).astype(np.uint8)
     return normalize(grey, *(tesseract_levels if rng.random() < 0.3 else ink_and_paper)(grey))
 
@@ -115,6 +115,20 @@ def _rescan(line: Pixels, rng: np.random.Generator) -> Pixels:
         line = cv2.resize(small, (width, height), interpolation=cv2.INTER_LINEAR)
     line = line + _noise(line.shape, height, rng) * np.float32(rng.uniform(0, 0.12))
     return line + _noise(line.shape, rng.uniform(1, 2.5), rng) * np.float32(rng.uniform(0, 0.15))
+
+
+def _photocopy(line: Pixels, rng: np.random.Generator) -> Pixels:
+    """A coarse scan in black and white: counters fill, hairlines break, and stains become swarms of specks."""
+    height, width = line.shape
+    scale = rng.uniform(15, 25) / height
+    small = cv2.resize(
+        line, (max(round(width * scale), 1), round(height * scale)), interpolation=cv2.INTER_AREA
+    )
+    small = cv2.GaussianBlur(small, (0, 0), rng.uniform(0.3, 0.7))
+    stains = np.maximum(_noise(small.shape, 2 * len(small), rng) + np.float32(rng.uniform(-0.5, 1)), 0)
+    small -= np.abs(_noise(small.shape, rng.uniform(1, 1.6), rng)) * np.minimum(0.08 + 0.26 * stains, 0.45)
+    cut = np.where(small < rng.uniform(0, 0.5), np.float32(-1), np.float32(1))
+    return cv2.resize(cut, (width, height), interpolation=cv2.INTER_LINEAR)
 
 
 def _noise(shape: tuple[int, ...], grain: float, rng: np.random.Generator) -> Pixels:

@@ -92,7 +92,7 @@ def _starting_models(options: TrainingOptions, folder: Path) -> tuple[str | None
     base, for_tesseract = options.base, options.engine is Engine.TESSERACT
     if options.shape:
         return None, starting_models.new_models(options.shape, options.height, options.folds, options.seed)
-    name = (state := stored_state(folder)) and state.settings.get("from")
+    name = state.settings.get("from") if (state := stored_state(folder)) else None
     if starting_models.began_from_first_model(base, name):
         voters = [starting_models.first_model()]
     else:

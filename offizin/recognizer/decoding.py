@@ -27,8 +27,8 @@ class Place(NamedTuple):
         candidates = filter(None, choices) if choices[NOTHING] < 0.5 else ()
         return cls(max(candidates, key=choices.__getitem__, default=NOTHING), choices, x, styles)
 
-    def without(self, symbol: str) -> "Place":
-        choices = {other: chance for other, chance in self.choices.items() if other != symbol}
+    def without(self, *symbols: str) -> "Place":
+        choices = {other: chance for other, chance in self.choices.items() if other not in symbols}
         # Where nothing else is left, the doubt must show in the word's confidence.
         return self.likeliest(choices | {NOTHING: max(choices[NOTHING], _LEAST_CHOICE)}, self.x, self.styles)
 

@@ -52,7 +52,7 @@ def _latin_unless_foreign(places: Reading) -> Reading:
     ]
     if not any(marks) or fmean(marks) > _SURELY_FOREIGN:
         return places
-    return [place.without(UNREADABLE) for place in places]
+    return [place.without(UNREADABLE, " ") for place in places]
 
 
 def _word(places: Reading, box: Box) -> Word:

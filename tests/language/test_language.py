@@ -58,11 +58,11 @@ def test_settling_a_word_does_not_change_the_evidence():
     assert first.doubts[0][0] == second.doubts[0][0]
 
 
-@given(st.lists(st.text(max_size=9).filter(lambda text: " " not in text), min_size=1, max_size=5))
+@given(st.lists(st.text(max_size=9), min_size=1, max_size=5))
 def test_a_word_has_the_same_chance_in_any_company(words):
     model, bare = (
         LetterModel.learn(PASSAGES["de"].split()),
-        [bare_word(word).replace(" ", "") for word in words],
+        [bare_word(word) for word in words],
     )
     together = model.log_chances(Runs(bare))
     np.testing.assert_allclose(together, [model.log_chances(Runs([word]))[0] for word in bare])
