@@ -3,6 +3,8 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from offizin.detector.sighting import Sighting
 from offizin.page import Box, Image, Line
 from offizin.page.findings import Findings
@@ -26,11 +28,14 @@ def without_phantoms(
 
 
 def _are_strokes(lines: Sequence[Line], pictures: Sequence[Box]) -> list[bool]:
-    """Lettering in a picture and print under a stamp stay, since they can be read."""
-    return [
-        (line.confidence or 0) < _SURE_READING and any(_lies_in(line.box, box) for box in pictures)
-        for line in lines
-    ]
+    """Lettering in a picture and print under a stamp stay, since they can be read. So does all in a frame."""
+    is_unsure = np.array([(line.confidence or 0) < _SURE_READING for line in lines], bool)
+    boxes, are_strokes = [line.box for line in lines], np.zeros(len(lines), bool)
+    for picture in pictures:
+        inside = np.array([_lies_in(box, picture) for box in boxes], bool)
+        is_frame = (inside & ~is_unsure).sum() > 1
+        are_strokes |= inside & is_unsure & (not is_frame)
+    return list(are_strokes)
 
 
 def _lies_in(line: Box, picture: Box) -> bool:

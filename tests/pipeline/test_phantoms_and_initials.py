@@ -44,6 +44,7 @@ def test_only_unreadable_lines_within_a_picture_are_its_strokes():
     inside, across, filling = Box(110, 110, 190, 125), Box(0, 110, 400, 125), Box(100, 100, 200, 190)
     lines = [line(inside), line(inside, confidence=0.95), line(across), line(filling)]
     assert _are_strokes(lines, [Box(100, 100, 200, 200)]) == [True, False, False, False]
+    assert not any(_are_strokes([*lines, lines[1]], [Box(100, 100, 200, 200)])), "a frame around text"
 
 
 @pytest.mark.parametrize(
