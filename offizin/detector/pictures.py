@@ -35,10 +35,10 @@ def pictures_of(boxed: Sequence[Region], maps: Floats, classes: Sequence[RegionC
 
 
 def _weighed(region: Region, shares: Floats) -> Region:
-    """The map has as much say in a box's confidence as the box."""
+    """The map has a third of the say in a box's confidence."""
     inside = shares[Box(*(edge / CELL for edge in region.box)).slices()]
     support = float(inside.mean()) if inside.size else 0
-    return replace(region, confidence=round(((region.confidence or 0) + support) / 2, 4))
+    return replace(region, confidence=round((2 * (region.confidence or 0) + support) / 3, 4))
 
 
 def _drawn_areas(shares: Floats) -> Iterator[Region]:

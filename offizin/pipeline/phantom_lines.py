@@ -1,30 +1,45 @@
 """Lines that were found but are no print of the page's. Only their reading gives them away."""
 
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from offizin.detector.scanner_bed import cards_under
 from offizin.detector.sighting import Sighting
 from offizin.page import Box, Image, Line
-from offizin.page.findings import Findings
+from offizin.page.findings import Findings, FoundLine
 from offizin.page.roles import PICTURE_KINDS
 from offizin.pipeline.show_through import shows_through
 
 _SURE_READING = 0.85
 _INSIDE = 0.7
+_MOST_LINES_ON_TARGET = 3
 
 
 def without_phantoms(
     sighting: Sighting, scan: Image, transcribe: Callable[[Image, Sequence[Line]], None]
 ) -> Findings:
-    """The findings, whose lines were read, less show-through and the strokes of pictures."""
+    """Once the lines are read: less show-through, the strokes of pictures and the lettering of targets."""
     findings = sighting.findings
     lines = [found.line for found in findings.lines]
     on_scan = [Line(sighting.to_scan(line.polygon), line.text, confidence=line.confidence) for line in lines]
     pictures = [figure.box for figure in findings.figures if figure.label.kind in PICTURE_KINDS]
-    verdicts = zip(shows_through(scan, on_scan, transcribe), _are_strokes(lines, pictures), strict=True)
+    verdicts = zip(
+        shows_through(scan, on_scan, transcribe),
+        _are_strokes(lines, pictures),
+        _are_on_targets(findings.lines, sighting.view.image),
+        strict=True,
+    )
     return replace(findings, lines=[f for f, v in zip(findings.lines, verdicts, strict=True) if not any(v)])
+
+
+def _are_on_targets(lines: Sequence[FoundLine], view: Image) -> list[bool]:
+    """A card with much to read is a clipping or a slip, and stays."""
+    cards = cards_under(view, [found.line.box for found in lines])
+    legible = Counter(card for card, found in zip(cards, lines, strict=True) if found.reads_well)
+    return [bool(card) and legible[card] <= _MOST_LINES_ON_TARGET for card in cards]
 
 
 def _are_strokes(lines: Sequence[Line], pictures: Sequence[Box]) -> list[bool]:

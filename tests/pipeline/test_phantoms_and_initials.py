@@ -5,9 +5,10 @@ import pytest
 
 from offizin.formats.classes import class_named
 from offizin.page import Box, Line, Page, Region, Word
+from offizin.page.findings import FoundLine
 from offizin.pipeline.initials import join_initials
 from offizin.pipeline.page_reader import LayoutReader
-from offizin.pipeline.phantom_lines import _are_strokes
+from offizin.pipeline.phantom_lines import _are_on_targets, _are_strokes
 from offizin.pipeline.show_through import shows_through
 from offizin.scans.images import load_image
 
@@ -38,6 +39,17 @@ def test_faint_print_is_read_and_its_mirror_image_is_not(shared_data):
     )
     assert "Staaten" in reader.read(faint).text
     assert reader.read(faint[:, ::-1].copy()).text == ""
+
+
+@pytest.mark.parametrize(("count", "is_target"), [(2, True), (5, False)])
+def test_a_card_beside_the_page_is_a_target_unless_it_has_much_to_read(count, is_target):
+    view = np.zeros((500, 400), np.uint8)
+    view[20:380, 20:195] = view[20:380, 205:380] = view[420:470, 100:300] = 255
+    view[100:200, 40:160], view[110:190, 50:150] = 0, 255
+    left, right, in_border = Box(40, 40, 160, 54), Box(220, 40, 360, 54), Box(60, 140, 140, 154)
+    boxes = [left, right, in_border, *[Box(120, 430, 280, 444)] * count]
+    lines = [FoundLine(line(box, confidence=0.95)) for box in boxes]
+    assert _are_on_targets(lines, view) == [False] * 3 + [is_target] * count
 
 
 def test_only_unreadable_lines_within_a_picture_are_its_strokes():
