@@ -64,7 +64,8 @@ def _level_rules(shares: Floats) -> Iterator[tuple[Floats, float]]:
         count = max(length // _CELLS_PER_CORNER, 2)
         stretch, weights = (columns - left) * count // length, shares[rows, columns] + 1e-3
         middles = np.bincount(stretch, weights * (rows + 0.5)) / np.bincount(stretch, weights)
-        half = max(len(rows) / length, 1) / 2
+        # The mask is generous, so that a faint rule stays whole. Its blurred fringe is no part of the width.
+        half = max(weights.sum() / length, 1) / 2
         xs = left + (np.arange(count) + 0.5) * length / count
         xs[[0, -1]] = left, left + length
         outline = np.vstack(
