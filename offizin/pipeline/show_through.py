@@ -7,9 +7,10 @@ import numpy as np
 
 from offizin.page import Image, Line
 
-_SURE_READING, _FEWEST_LETTERS = 0.92, 8
+_SURE_READING, _FEWEST_LETTERS = 0.75, 8
 _DARKEST_SHOW_THROUGH = 0.55
-_WITNESSES = 6
+_WITNESSES, _SHORTEST_WITNESS = 6, 4
+"""In line heights. A speck or a single figure may read better in a mirror by chance."""
 _CLEAR_GAIN = 0.2
 _AS_PALE = 1.3
 
@@ -20,12 +21,13 @@ def shows_through(
     """For each line that was read. A few are tried in a mirror, and speak for all that are as pale."""
     darkness = np.array([1.0 if _is_sure(line) else _darkness(scan, line) for line in lines])
     pale = np.flatnonzero(darkness < _DARKEST_SHOW_THROUGH).tolist()
-    tried = sorted(pale, key=lambda row: -lines[row].box.width)[:_WITNESSES]
+    long = [row for row in pale if lines[row].box.width > _SHORTEST_WITNESS * lines[row].box.height]
+    tried = sorted(long, key=lambda row: -lines[row].box.width)[:_WITNESSES]
     gains = _gains_in_mirror(scan, [lines[row] for row in tried], transcribe) if tried else []
     witnesses = [row for row, gain in zip(tried, gains, strict=True) if gain > _CLEAR_GAIN]
     if 2 * len(witnesses) <= len(tried):
         return [False] * len(lines)
-    return list(darkness < _AS_PALE * darkness[witnesses].max())
+    return list(darkness < min(_AS_PALE * darkness[witnesses].max(), _DARKEST_SHOW_THROUGH))
 
 
 def _is_sure(line: Line) -> bool:

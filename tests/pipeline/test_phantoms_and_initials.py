@@ -29,6 +29,7 @@ def test_pale_lines_are_show_through_only_if_they_read_better_in_a_mirror(in_mir
             mirrored.confidence = in_mirror
 
     assert shows_through(scan, list(map(line, boxes)), transcribe) == verdicts
+    assert not any(shows_through(scan, [line(Box(10, 35, 25, 55), "1")], transcribe)), "a speck is no witness"
 
 
 def test_faint_print_is_read_and_its_mirror_image_is_not(shared_data):
