@@ -46,6 +46,12 @@ class TableInk:
         rules = [rule for rule in upright if rule.intersection(box.padded(size)._replace(top=box.top)).area]
         return cls(box, size, rules + _boxes(is_level, columns.start, rows.start), ink)
 
+    @property
+    def has_column_rules(self) -> bool:
+        inside = self.area.padded(-self.size)
+        parts = (rule.intersection(inside) for rule in self.rules)
+        return any(part.area and part.height > inside.height / 2 for part in parts)
+
     def is_one_row(self, line: Line) -> bool:
         """Several rows of figures may pass for one line of display type."""
         if line.box.height < 2 * self.size:

@@ -14,6 +14,8 @@ Reader = Callable[[Sequence[Line]], None]
 _RULE = RegionClass("separator", Kind.SEPARATOR)
 _SURE_READING, _FAIR_READING, _POOR_READING = 0.9, 0.6, 0.3
 _SURE_BOX = 0.9
+_SURE_GRID = 0.75
+"""Without rules, only a clear grid tells a table from a catalogue with numbers and prices."""
 _MOST_GROWTH = 2
 """A table's area may hold further lines, such as its heads, but not whole columns of prose."""
 
@@ -37,7 +39,8 @@ def read_tables(
             continue
         mended = _mended(inside, [found.line for found in outside], ink, read)
         unseen = [r for r in rules if not any(_lies_in(r.box, seen.padded(ink.size)) for seen in ink.rules)]
-        if table := model.lay_out(mended, unseen + [Region(rule.polygon, _RULE) for rule in ink.rules]):
+        table = model.lay_out(mended, unseen + [Region(rule.polygon, _RULE) for rule in ink.rules])
+        if table and (ink.has_column_rules or (table.confidence or 0) > _SURE_GRID):
             tables.append(replace(table, label=label))
             rest = outside
     return tables, replace(findings, lines=rest)

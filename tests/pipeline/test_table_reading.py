@@ -49,3 +49,10 @@ def test_a_real_table_without_rules_gets_its_cells(shared_data, tmp_path):
         for path in (scan.with_suffix(".xml"), tmp_path / f"{scan.stem}.xml")
     )
     assert np.mean(np.array(found) == np.array(true)) == pytest.approx(1, abs=0.1)
+
+
+def test_a_catalogue_with_numbers_and_prices_is_no_table(shared_data, tmp_path):
+    read(shared_data / "catalogues-turnus/dev/1874_Aarau.pdf_page_7.jpg", tmp_path, workers=1)
+    (path,) = tmp_path.glob("*.xml")
+    regions = read_page(path).regions
+    assert len(regions) > 10 and all(region.label.kind is not Kind.TABLE for region in regions)
