@@ -118,7 +118,7 @@ def _rescan(line: Pixels, rng: np.random.Generator) -> Pixels:
 
 
 def _photocopy(line: Pixels, rng: np.random.Generator) -> Pixels:
-    """A coarse scan in black and white: counters fill, hairlines break, and stains become swarms of specks."""
+    """A coarse scan in black and white: counters fill, hairlines break, and stains become specks."""
     height, width = line.shape
     scale = rng.uniform(15, 25) / height
     small = cv2.resize(
