@@ -5,6 +5,7 @@ The weights of the detector and the structure model are zeros, so that they pack
 
 import shutil
 import tarfile
+import zlib
 from pathlib import Path
 
 import pytest
@@ -21,6 +22,7 @@ from offizin.formats.page_json import read_page_json
 from offizin.formats.page_xml import read_page
 from offizin.formats.page_xml.checked import checked_parts
 from offizin.formats.volume_file import listed_pages
+from offizin.ocr_finetune.starting_models import began_from_first_model, first_model, start_name
 from offizin.page import TypeStyle
 from offizin.pipeline.adapt.folder import claim
 from offizin.pipeline.earlier_work import is_machine_output
@@ -65,6 +67,13 @@ def test_a_table_model_opens(tmp_path):
 def test_a_run_from_the_formerly_shipped_detector_keeps_its_start():
     assert start_identity(SHIPPED_MODEL, "detector@39d412db9d17") == "detector@39d412db9d17"
     assert start_identity(SHIPPED_MODEL, "detector@000000000000") == model_identity(SHIPPED_MODEL)
+
+
+def test_a_run_from_the_first_shipped_recognizer_finds_its_network_and_alphabet():
+    assert began_from_first_model(None, "default")
+    assert not began_from_first_model(None, start_name(None))
+    model = first_model()
+    assert (model.shape.height, zlib.crc32("".join(model.symbols).encode())) == (36, 793517492)
 
 
 def test_the_styles_of_a_line_open():

@@ -1,28 +1,40 @@
 """Bold is heavier than the rest of its page. A recogniser sees one line, where thick ink looks the same."""
 
 from collections.abc import Sequence
-from statistics import median
 
 import cv2
 import numpy as np
 
 from offizin.page import Image, Line, TypeStyle, Word
 
-_FEWEST_WORDS, _MOST_SAMPLED, _FEWEST_LETTERS = 30, 60, 3
-_HEAVIER = 1.2
+_FEWEST_WORDS, _FEWEST_LETTERS = 30, 3
+# In standard deviations of the page's stems: to stay bold, and to become so.
+_HEAVIER, _MUCH_HEAVIER = 2, 3.8
+_LEAST_DEVIATION = 0.075
+_LARGER_TYPE = 1.25
+_PLAIN = TypeStyle(0)
 
 
-def unmark_heavy_ink(scan: Image, lines: Sequence[Line]) -> None:
-    """A word stays bold only if its stems are thicker than the usual ones."""
-    words = [word for line in lines for word in line.words]
-    bold = [word for word in words if word.style and TypeStyle.BOLD in word.style]
-    spelt = [word for word in words if len(word.text) >= _FEWEST_LETTERS]
-    if not bold or len(spelt) < _FEWEST_WORDS:
+def mark_bold(scan: Image, lines: Sequence[Line]) -> None:
+    """Mend the recogniser's verdicts by each word's stems. Those of larger type are thicker anyway."""
+    styled = [word for line in lines for word in line.words if word.style is not None]
+    widths = np.array([_stem_width(scan, word) for word in styled])
+    is_long = np.array([sum(map(str.isalpha, word.text)) >= _FEWEST_LETTERS for word in styled], bool)
+    if is_long.sum() < _FEWEST_WORDS:
         return
-    usual = median(_stem_width(scan, word) for word in spelt[:: len(spelt) // _MOST_SAMPLED + 1])
-    for word in bold:
-        if word.style and _stem_width(scan, word) < _HEAVIER * usual:
-            word.style &= ~TypeStyle.BOLD
+    # Half a deviation below the median. Further down lie other faces and sizes.
+    thin, usual = np.percentile(widths[is_long], [31, 50])
+    excess = (widths - usual) / max(2 * (usual - thin), _LEAST_DEVIATION * usual, 1e-6)
+    heights = np.array([word.box.height for word in styled])
+    is_body_type = heights < _LARGER_TYPE * np.percentile(heights, 90)
+    is_seen = np.array([TypeStyle.BOLD in (word.style or _PLAIN) for word in styled])
+    is_bold = np.where(is_seen, excess > _HEAVIER, is_long & is_body_type & (excess > _MUCH_HEAVIER))
+    # Stress comes in runs, so a neighbour speaks for a word too.
+    is_beside_bold = np.convolve(is_bold, [1, 0, 1], "same") > 0
+    is_bold |= is_beside_bold & is_body_type & (excess > (_HEAVIER + _MUCH_HEAVIER) / 2)
+    for word, own in zip(styled, is_bold, strict=True):
+        style = word.style or _PLAIN
+        word.style = style | TypeStyle.BOLD if own else style & ~TypeStyle.BOLD
 
 
 def _stem_width(scan: Image, word: Word) -> float:

@@ -8,7 +8,7 @@ from offizin.errors import InputError
 from offizin.files import digest
 from offizin.page import Image, Page
 from offizin.page.articles import mark_articles
-from offizin.pipeline.boldness import unmark_heavy_ink
+from offizin.pipeline.boldness import mark_bold
 from offizin.pipeline.doubts import doubts_of
 from offizin.pipeline.initials import join_initials
 from offizin.pipeline.reading_jobs import NO_DETECTOR
@@ -59,7 +59,7 @@ class LayoutReader:
         height, width = image.shape
         arrangement = self._detector.arrange(image, self._transcribe)
         page = Page(width, height, regions=arrangement.regions)
-        unmark_heavy_ink(image, list(page.lines()))
+        mark_bold(image, list(page.lines()))
         join_initials(page.regions)
         mark_articles(page.regions)
         page.add_doubts(*doubts_of(page, arrangement))
