@@ -1,6 +1,6 @@
 """Word F1 of bold, italic and letter-spacing, on generated pages set only in the Antiqua fonts that you name.
 
-    python benchmarks/type_styles.py WORK CORPUS FONT... [--pages 16] [--ocr MODEL]
+    python benchmarks/type_styles.py WORK CORPUS FONT... [--pages 15] [--ocr MODEL]
 
 CORPUS is a folder of texts in languages that are set in Antiqua, such as fr.txt. Give each family's regular,
 bold and italic files. A true word that was not found counts as missed.
@@ -20,7 +20,7 @@ from offizin.formats.page_xml import read_page
 from offizin.generator import compositor
 from offizin.page import Page, TypeStyle, Word
 
-STYLES = "directory,catalogue,monograph,gazette"
+STYLES = "schematismus,directory,catalogue,monograph,gazette"
 
 
 def typeset(work: Path, corpus: Path, fonts: list[Path], count: int) -> None:
@@ -28,7 +28,7 @@ def typeset(work: Path, corpus: Path, fonts: list[Path], count: int) -> None:
         added = {face.name for face in add_font(fonts, script="antiqua", tags=["text"])}
         faces = [face for face in list_faces() if face.name in added or face.script != "antiqua"]
         with patch.object(compositor, "installed_faces", lambda: faces):
-            generate_pages(count, work / "truth", style=STYLES, corpus=corpus, seed=140, dpi=250, workers=1)
+            generate_pages(count, work / "truth", style=STYLES, corpus=corpus, seed=141, dpi=250, workers=1)
 
 
 def spelt_words(page: Page) -> list[Word]:
@@ -40,7 +40,7 @@ def main() -> None:
     parser.add_argument("work", type=Path)
     parser.add_argument("corpus", type=Path)
     parser.add_argument("fonts", type=Path, nargs="+")
-    parser.add_argument("--pages", type=int, default=16)
+    parser.add_argument("--pages", type=int, default=15)
     parser.add_argument("--ocr")
     options = parser.parse_args()
 

@@ -29,9 +29,6 @@ def mark_bold(scan: Image, lines: Sequence[Line]) -> None:
     is_body_type = heights < _LARGER_TYPE * np.percentile(heights, 90)
     is_seen = np.array([TypeStyle.BOLD in (word.style or _PLAIN) for word in styled])
     is_bold = np.where(is_seen, excess > _HEAVIER, is_long & is_body_type & (excess > _MUCH_HEAVIER))
-    # Stress comes in runs, so a neighbour speaks for a word too.
-    is_beside_bold = np.convolve(is_bold, [1, 0, 1], "same") > 0
-    is_bold |= is_beside_bold & is_body_type & (excess > (_HEAVIER + _MUCH_HEAVIER) / 2)
     for word, own in zip(styled, is_bold, strict=True):
         style = word.style or _PLAIN
         word.style = style | TypeStyle.BOLD if own else style & ~TypeStyle.BOLD
