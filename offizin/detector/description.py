@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 SHIPPED_MODEL = Path(__file__).parents[1] / "models" / "detector"
 _KIND = "detector"
 _VERSION = 2
-_FORMERLY_SHIPPED = ("detector@39d412db9d17",)
+_FORMERLY_SHIPPED = ("detector@39d412db9d17", "detector@7714d8ef156a")
 
 
 class Description(BaseModel):
