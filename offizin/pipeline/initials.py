@@ -11,7 +11,9 @@ def join_initials(regions: Sequence[Region]) -> None:
         others = (line for region in regions if region is not initial for line in region.lines)
         beside = [line for line in others if line.words and _stands_beside(line.box, initial.box)]
         if len(letters) == 1 and beside:
-            _prefix(min(beside, key=lambda line: line.box.top), letters[0].upper())
+            _prefix(
+                min(beside, key=lambda line: line.box.top), letters[0].upper(), initial.lines[0].confidence
+            )
             initial.lines = []
 
 
@@ -22,5 +24,7 @@ def _stands_beside(line: Box, initial: Box) -> bool:
     )
 
 
-def _prefix(line: Line, letter: str) -> None:
-    line.text, line.words[0].text = letter + line.text, letter + line.words[0].text
+def _prefix(line: Line, letter: str, confidence: float | None) -> None:
+    word = line.words[0]
+    line.text, word.text = letter + line.text, letter + word.text
+    word.confidence = min((own for own in (word.confidence, confidence) if own is not None), default=None)

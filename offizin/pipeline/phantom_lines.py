@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
+import cv2
 import numpy as np
 
 from offizin.detector.scanner_bed import cards_under
@@ -15,13 +16,14 @@ from offizin.pipeline.show_through import shows_through
 
 _SURE_READING = 0.85
 _INSIDE = 0.7
+_LARGEST_SPECK = 0.25
 _MOST_LINES_ON_TARGET = 3
 
 
 def without_phantoms(
     sighting: Sighting, scan: Image, transcribe: Callable[[Image, Sequence[Line]], None]
 ) -> Findings:
-    """Once the lines are read: less show-through, the strokes of pictures and the lettering of targets."""
+    """The findings, once read, less show-through, dust, the strokes of pictures and what is on targets."""
     findings = sighting.findings
     lines = [found.line for found in findings.lines]
     on_scan = [Line(sighting.to_scan(line.polygon), line.text, confidence=line.confidence) for line in lines]
@@ -29,10 +31,23 @@ def without_phantoms(
     verdicts = zip(
         shows_through(scan, on_scan, transcribe),
         _are_strokes(lines, pictures),
+        [
+            not found.reads_well and _is_dust(scan, line.box)
+            for found, line in zip(findings.lines, on_scan, strict=True)
+        ],
         _are_on_targets(findings.lines, sighting.view.image),
         strict=True,
     )
     return replace(findings, lines=[f for f, v in zip(findings.lines, verdicts, strict=True) if not any(v)])
+
+
+def _is_dust(scan: Image, box: Box) -> bool:
+    """Whether no blot in it is as large as a letter or a dash."""
+    if not (patch := scan[box.slices()]).size:
+        return False
+    ink = cv2.threshold(patch, 0, 1, cv2.THRESH_BINARY_INV | cv2.THRESH_OTSU)[1]
+    sides = cv2.connectedComponentsWithStats(ink)[2][1:, [cv2.CC_STAT_WIDTH, cv2.CC_STAT_HEIGHT]]
+    return bool(sides.max(initial=0) < _LARGEST_SPECK * box.height)
 
 
 def _are_on_targets(lines: Sequence[FoundLine], view: Image) -> list[bool]:

@@ -8,7 +8,7 @@ from offizin.page import Box, Line, Page, Region, Word
 from offizin.page.findings import FoundLine
 from offizin.pipeline.initials import join_initials
 from offizin.pipeline.page_reader import LayoutReader
-from offizin.pipeline.phantom_lines import _are_on_targets, _are_strokes
+from offizin.pipeline.phantom_lines import _are_on_targets, _are_strokes, _is_dust
 from offizin.pipeline.show_through import shows_through
 from offizin.scans.images import load_image
 
@@ -51,6 +51,13 @@ def test_a_card_beside_the_page_is_a_target_unless_it_has_much_to_read(count, is
     boxes = [left, right, in_border, *[Box(120, 430, 280, 444)] * count]
     lines = [FoundLine(line(box, confidence=0.95)) for box in boxes]
     assert _are_on_targets(lines, view) == [False] * 3 + [is_target] * count
+
+
+@pytest.mark.parametrize(("rows", "columns", "is_dust"), [(3, 3, True), (20, 3, False), (3, 20, False)])
+def test_specks_are_dust_but_a_figure_and_a_dash_are_not(rows, columns, is_dust):
+    scan = np.full((40, 80), 230, np.uint8)
+    scan[10 : 10 + rows, 10 : 10 + columns] = scan[30:33, 60:63] = 20
+    assert _is_dust(scan, Box(0, 0, 80, 40)) == is_dust
 
 
 def test_only_unreadable_lines_within_a_picture_are_its_strokes():
