@@ -29,7 +29,9 @@ def pictures_of(boxed: Sequence[Region], maps: Floats, classes: Sequence[RegionC
     texts = [region.box for region in boxed if region.label.kind is Kind.TEXT and _is_likely(region)]
     drawn = [area for area in _drawn_areas(shares) if all(area.box.iou(text) < _LIKELY for text in texts)]
     for area in drawn:
-        area.label = max(labels, key=lambda own: sum(area.box.iou(p.box) for p in proposals if p.label == own))
+        area.label = max(
+            labels, key=lambda own: sum(area.box.iou(p.box) for p in proposals if p.label == own)
+        )
     candidates = [*filter(_is_likely, proposals), *drawn]
     return [picture for picture in _distinct(candidates) if not _is_scanner_bed(picture.box, *shares.shape)]
 
@@ -53,7 +55,9 @@ def _distinct(candidates: Sequence[Region]) -> list[Region]:
     wholes = [
         part
         for part in candidates
-        if not any(_lies_in(part.box, other.box) and other.box.area > 2 * part.box.area for other in candidates)
+        if not any(
+            _lies_in(part.box, other.box) and other.box.area > 2 * part.box.area for other in candidates
+        )
     ]
     kept: list[Region] = []
     for picture in wholes:

@@ -25,6 +25,8 @@ def cards_under(view: Image, boxes: Sequence[Box]) -> list[int]:
     _, sheets, stats, _ = cv2.connectedComponentsWithStats((~is_bed).astype(np.uint8), connectivity=4)
     areas = stats[:, cv2.CC_STAT_AREA]
     is_card = areas < _LARGEST_CARD * areas[1:].max(initial=0)
-    centres = np.array([box.centre for box in boxes], int).reshape(-1, 2).clip(0, np.array(view.shape[::-1]) - 1)
+    centres = (
+        np.array([box.centre for box in boxes], int).reshape(-1, 2).clip(0, np.array(view.shape[::-1]) - 1)
+    )
     under = sheets[centres[:, 1], centres[:, 0]]
     return list((under * is_card[under]).tolist())
