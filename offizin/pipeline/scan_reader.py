@@ -10,7 +10,8 @@ from offizin.formats.volume_file import SIDES
 from offizin.orientation.model import shipped_model
 from offizin.orientation.patches import busy_places
 from offizin.orientation.votes import Votes, take_votes
-from offizin.page import Image, Page
+from offizin.page import Image, Kind, Page, Region, RegionClass
+from offizin.page.model import UNREADABLE
 from offizin.pipeline import spreads
 from offizin.pipeline.legibility import (
     expected_letters,
@@ -124,6 +125,10 @@ class ScanReader:
         turns = 1 + int(certain[1:].argmax())
         if certain[turns] >= _FEWEST_PATCHES and self._steps.turn:
             page = with_turned_blocks(self._reader.read, image, page, turns)
+        # A few unsure signs, where the orientation model sees no print either, are dust.
+        is_scant = len(page.text) < _MUCH_TEXT and UNREADABLE not in page.text and any(page.words())
+        if is_scant and not certain.any() and not sure_and_unsure_letters(page)[0]:
+            page.regions = [_as_noise(region) if region.text else region for region in page.regions]
         if not page.text:
             page.metadata.pop("doubts", None)
             page.add_doubts(*([UNREAD_PRINT] if certain.sum() >= _FEWEST_PATCHES else []))
@@ -165,6 +170,10 @@ class ScanReader:
 
     def _votes(self, image: Image) -> Votes:
         return take_votes(self._model, image, busy_places(image))
+
+
+def _as_noise(region: Region) -> Region:
+    return Region(region.polygon, RegionClass("noise", Kind.NOISE))
 
 
 def _merit(page: Page, is_favoured: bool) -> float:
