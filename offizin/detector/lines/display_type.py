@@ -23,7 +23,14 @@ def with_display_type(traces: list[Trace], view: Image, draw_maps: Callable[[Ima
         is_known = any(t.box.intersection(large.box).area > 0.7 * large.box.area for t in traces)
         if not is_known and not _covers_body_type(large, traces, inside):
             traces = [*(trace for trace in traces if trace not in inside), large]
-    return traces
+    hosts = [trace for trace in traces if trace.size > _HINT]
+    return [trace for trace in traces if not any(_is_fragment(trace, host) for host in hosts)]
+
+
+def _is_fragment(trace: Trace, host: Trace) -> bool:
+    """The top of a tall letter may pass for a line of its own, and would be read twice."""
+    is_inside = host.box.intersection(trace.box).area > 0.8 * trace.box.area
+    return is_inside and trace.size < host.size / 2 and trace.certainty < host.certainty
 
 
 def _seen_from_afar(view: Image, shrinking: int, draw_maps: Callable[[Image], Floats]) -> Iterator[Trace]:
