@@ -61,7 +61,7 @@ class NetworkRecognizer:
         place = device_name(device)
         self.voters = [_reader(weights, place, precision) for weights in storage.load_weights(source)]
         companion = storage.companion_of(source)
-        self._companion = _reader(*storage.load_weights(companion), place, precision) if companion else None
+        self._companion = _reader(storage.load_weights(companion)[0], place, precision) if companion else None
         self._word_list = WordList(read_words(words)) if words else None
         self.identity = _identity(source, [*storage.weight_files(source), *filter(None, (companion, words))])
 

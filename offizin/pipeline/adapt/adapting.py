@@ -114,7 +114,7 @@ def adapt(
     trained = _train_all(runs)
 
     log.info("Measuring the old and the new models on what was held back.")
-    if FOR_TESSERACT in old:
+    if FOR_TESSERACT in trained:
         choice.add_companion(split, old[FOR_TESSERACT], trained, device)
     recognizer = choice.choose_recognizer(record, split, old[RECOGNIZER], trained, work, device)
     best_detector = choice.choose_layout(record, split, old[DETECTOR], trained, work, recognizer, device)
