@@ -41,4 +41,4 @@ def _stem_width(scan: Image, word: Word) -> float:
         return 0
     _, is_ink = cv2.threshold(patch, 0, 1, cv2.THRESH_BINARY_INV | cv2.THRESH_OTSU)
     runs = np.count_nonzero(is_ink[:, 1:] > is_ink[:, :-1]) + np.count_nonzero(is_ink[:, 0])
-    return float(np.count_nonzero(is_ink) / max(runs, 1))
+    return int(np.count_nonzero(is_ink)) / max(int(runs), 1)
