@@ -20,7 +20,7 @@ from offizin.runtime.model_folder import model_name
 from offizin.tools import tesseract
 
 _BINARY_PREFIX = "tesseract:"
-_SURE_SYMBOL, _FEWEST_FOREIGN_LETTERS = 0.8, 3
+_SURE_SYMBOL, _FEWEST_FOREIGN_LETTERS = 0.6, 3
 
 
 class Recognizer(Protocol):
