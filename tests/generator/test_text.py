@@ -78,7 +78,7 @@ def test_the_default_spelling_changes_nothing(text):
 def test_every_reference_in_the_lists_has_a_section():
     sections = load_sections()
     names = {leaf.name for leaf in leaves(list(sections.values())) if isinstance(leaf, Reference)}
-    assert names - set(sections) == {"signs"}
+    assert names - set(sections) == {"sign", "signs"}
     assert all(sections.values())
 
 

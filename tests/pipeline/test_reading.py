@@ -80,7 +80,10 @@ def test_a_picture_gives_no_text_and_a_page_of_1500_lines_gives_them_all(tmp_pat
 
     assert not read(tmp_path / "scans", tmp_path / "out", workers=1).failures
     assert not read_page(tmp_path / "out/picture.xml").text
-    assert len(list(read_page(tmp_path / "out/crowded.xml").lines())) == pytest.approx(1500, abs=30)
+    page = read_page(tmp_path / "out/crowded.xml")
+    assert len(list(page.words())) == pytest.approx(4 * 1500, abs=30)
+    # This face's spaces are so wide that the detector takes a few for the border of a cell.
+    assert 1470 < len(list(page.lines())) < 1600
 
 
 @pytest.mark.parametrize("option", ["--detector", "--ocr", "--model"])

@@ -5,6 +5,7 @@ from uuid import uuid4
 
 from lxml import etree
 
+from offizin.files import digest
 from offizin.formats.classes import PAGE_TYPES
 from offizin.formats.coordinates import format_confidence, format_points, parse_number
 from offizin.formats.page_xml.custom import parse_custom, set_tag
@@ -172,10 +173,12 @@ def set_words(line: Element, words: Sequence[Word]) -> None:
     old = line.findall("{*}Word")
     by_place = {coords.get("points"): word for word in old for coords in word.findall("{*}Coords")}
     line[:] = [child for child in line if child not in old]
-    for word in words:
+    for number, word in enumerate(words):
         element = by_place.pop(format_points(word.polygon), None)
         if element is None:
-            set_outline(element := new(line, "Word", id=f"w{uuid4().hex[:10]}"), word.polygon)
+            # Not by chance, so that a save which is repeated writes the same file.
+            name = digest(f"{line.get('id')} {number} {word.polygon}".encode())
+            set_outline(element := new(line, "Word", id=f"w{name}"), word.polygon)
         insert(line, element)
         if element.findtext("{*}TextEquiv/{*}Unicode") != word.text:
             element[:] = [child for child in element if local_name(child) != "Glyph"]
