@@ -66,7 +66,9 @@ class Vocabulary:
         if languages:
             self.languages = dict.fromkeys(languages, 1 / len(languages))
         else:
-            sample = map(_bare_words, _thinned(passages, _MOST_SAMPLED))
+            # Figures and initials would speak for whichever language was counted in lists.
+            rows = map(_bare_words, _thinned(passages, _MOST_SAMPLED))
+            sample = ([word for word in row if word.isalpha() and len(word) > 2] for row in rows)
             self.languages = find_languages(list(filter(None, sample)))
 
     def settle(self, doubts: Sequence[Doubt]) -> list[str]:

@@ -22,9 +22,9 @@ def mark_bold(scan: Image, lines: Sequence[Line]) -> None:
     is_long = np.array([sum(map(str.isalpha, word.text)) >= _FEWEST_LETTERS for word in styled], bool)
     if is_long.sum() < _FEWEST_WORDS:
         return
-    # Half a deviation below the median. Further down lie other faces and sizes.
-    thin, usual = np.percentile(widths[is_long], [31, 50])
-    excess = (widths - usual) / max(2 * (usual - thin), _LEAST_DEVIATION * usual, 1e-6)
+    # Half a deviation to each side. Further out, and often on one side, lie other faces and sizes.
+    thin, usual, thick = np.percentile(widths[is_long], [31, 50, 69])
+    excess = (widths - usual) / max(2 * min(usual - thin, thick - usual), _LEAST_DEVIATION * usual, 1e-6)
     heights = np.array([word.box.height for word in styled])
     is_body_type = heights < _LARGER_TYPE * np.percentile(heights, 90)
     is_seen = np.array([TypeStyle.BOLD in (word.style or _PLAIN) for word in styled])

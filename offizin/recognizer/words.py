@@ -3,6 +3,7 @@
 import math
 import unicodedata
 from collections import defaultdict
+from collections.abc import Iterator
 from itertools import groupby, pairwise
 from statistics import fmean
 
@@ -13,11 +14,11 @@ from numpy.typing import NDArray
 
 from offizin.page import Box, Image, Line, TypeStyle, Word
 from offizin.page.model import UNREADABLE, Alternative
-from offizin.recognizer.decoding import Reading, variants
+from offizin.recognizer.decoding import Place, Reading, variants
 from offizin.recognizer.word_list import WordList
 
 _SURE, _LEAST_ODDS, _MOST_ALTERNATIVES = 0.97, 40, 7
-_SURELY_FOREIGN = 0.8
+_FOREIGN_WORD, _FOREIGN_LINE = 0.8, 0.3
 _FIRST_TO_LAST_LETTER = regex.compile(rf"[\p{{L}}{UNREADABLE}](.*[\p{{L}}\p{{M}}{UNREADABLE}])?")
 
 
@@ -28,7 +29,9 @@ def assemble_line(reading: Reading, image: Image, rows: slice, word_list: WordLi
         list(places) for is_space, places in groupby(reading, lambda p: p.symbol == " ") if not is_space
     )
     spelled = [
-        places for places in map(_latin_unless_foreign, groups) if any(place.symbol for place in places)
+        places
+        for places in _with_foreign_words(list(groups), reading)
+        if any(place.symbol for place in places)
     ]
     if not spelled:
         return Line(outline)
@@ -39,20 +42,34 @@ def assemble_line(reading: Reading, image: Image, rows: slice, word_list: WordLi
     for word, places in zip(words, spelled, strict=True):
         if word.confidence and word.confidence < _SURE and not (word_list and word.text in word_list):
             word.alternatives = _alternatives(places, word.text, word.confidence)
-    confidence = fmean(map(_sureness, words, spelled))
+    # A line in another script is no noise, although none of its words is known.
+    confidence = fmean(_FOREIGN_WORD if UNREADABLE in word.text else word.confidence or 0 for word in words)
     return Line(outline, " ".join(word.text for word in words), words=words, confidence=confidence)
 
 
-def _latin_unless_foreign(places: Reading) -> Reading:
-    """Single letters of a Latin word may look foreign, as small capitals look Cyrillic."""
-    marks = [
-        place.choices.get(UNREADABLE, 0)
-        for place in places
-        if place.symbol.isalnum() or place.symbol == UNREADABLE
-    ]
-    if not any(marks) or fmean(marks) > _SURELY_FOREIGN:
-        return places
-    return [place.without(UNREADABLE, " ") for place in places]
+def _with_foreign_words(words: list[Reading], line: Reading) -> Iterator[Reading]:
+    """Small capitals look Cyrillic and many foreign letters Latin, so a word is marked as a whole."""
+    is_foreign_line = _foreign_share(line) > _FOREIGN_LINE
+    for places in words:
+        share = _foreign_share(places)
+        is_unsure = math.prod(place.confidence for place in places) < _SURE
+        if share > _FOREIGN_WORD or (is_foreign_line and (share > _FOREIGN_LINE or is_unsure)):
+            yield [
+                Place(UNREADABLE, {UNREADABLE: 1.0}, place.x) if _is_letter(place) else place
+                for place in places
+            ]
+        else:
+            yield [
+                place.without(UNREADABLE, " ") if UNREADABLE in place.choices else place for place in places
+            ]
+
+
+def _foreign_share(places: Reading) -> float:
+    return fmean([place.choices.get(UNREADABLE, 0) for place in places if _is_letter(place)] or [0])
+
+
+def _is_letter(place: Place) -> bool:
+    return place.symbol == UNREADABLE or place.symbol[:1].isalpha()
 
 
 def _word(places: Reading, box: Box) -> Word:
@@ -62,13 +79,6 @@ def _word(places: Reading, box: Box) -> Word:
         return Word(box.polygon, _FIRST_TO_LAST_LETTER.sub(UNREADABLE, text), 0.0)
     confidence = math.prod(place.confidence for place in places)
     return Word(box.polygon, text, confidence, style=_style(places))
-
-
-def _sureness(word: Word, places: Reading) -> float:
-    """A line that is surely in another script is no noise, although none of its words is known."""
-    if UNREADABLE in word.text:
-        return max(place.choices.get(UNREADABLE, 0) for place in places)
-    return word.confidence or 0
 
 
 def _alternatives(places: Reading, text: str, confidence: float) -> tuple[Alternative, ...]:

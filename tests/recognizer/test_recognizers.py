@@ -141,6 +141,14 @@ def test_the_binary_reads_every_order_sign(tmp_path):
     assert [sign for sign in signs if sign not in text] == []
 
 
+def test_a_line_in_another_script_is_unreadable_and_its_latin_neighbour_is_not(shipped, tmp_path):
+    for name, text in {"ru": "Въ началѣ было слово у него", "la": "In principio erat verbum apud"}.items():
+        (corpus := tmp_path / f"{name}.txt").write_text(text, "utf-8")
+        generate_lines(3, tmp_path / name, corpus=corpus, face="old-standard", clean=True, workers=1)
+        lines = shipped.read_lines([line.load_image() for line in open_lines(tmp_path / name)])
+        assert {line.is_unreadable for line in lines} == {name == "ru"}
+
+
 def test_the_identity_changes_with_the_word_list(shipped, tmp_path):
     (tmp_path / "words.txt").write_text("Hofrath")
     assert shipped.identity.startswith("default@")
