@@ -11,7 +11,7 @@ _FEWEST_WORDS, _FEWEST_LETTERS = 30, 3
 # In standard deviations of the page's stems: to stay bold, and to become so.
 _HEAVIER, _MUCH_HEAVIER = 2, 3.8
 _LEAST_DEVIATION = 0.075
-_LARGER_TYPE = 1.25
+_LARGER_TYPE, _THICKEST_PLAIN = 1.25, 1.35
 _PLAIN = TypeStyle(0)
 
 
@@ -22,9 +22,10 @@ def mark_bold(scan: Image, lines: Sequence[Line]) -> None:
     is_long = np.array([sum(map(str.isalpha, word.text)) >= _FEWEST_LETTERS for word in styled], bool)
     if is_long.sum() < _FEWEST_WORDS:
         return
-    # Half a deviation to each side. Further out, and often on one side, lie other faces and sizes.
-    thin, usual, thick = np.percentile(widths[is_long], [31, 50, 69])
-    excess = (widths - usual) / max(2 * min(usual - thin, thick - usual), _LEAST_DEVIATION * usual, 1e-6)
+    # In a directory, a third of the words may be bold.
+    plain = widths[is_long & (widths <= _THICKEST_PLAIN * np.percentile(widths[is_long], 35))]
+    thin, usual, thick = np.percentile(plain, [31, 50, 69])  # one deviation apart
+    excess = (widths - usual) / max(thick - thin, _LEAST_DEVIATION * usual, 1e-6)
     heights = np.array([word.box.height for word in styled])
     is_body_type = heights < _LARGER_TYPE * np.percentile(heights, 90)
     is_seen = np.array([TypeStyle.BOLD in (word.style or _PLAIN) for word in styled])
