@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 NOTHING = ""
+SURE_WORD = 0.97
 _FAINTEST = 0.02
 _LEAST_CHOICE = 0.001
 

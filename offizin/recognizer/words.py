@@ -1,25 +1,26 @@
 """From a reading to a Line whose words have boxes and confidences."""
 
 import math
+import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Iterator
 from itertools import groupby, pairwise
 from statistics import fmean
 
 import cv2
 import numpy as np
-import regex
 from numpy.typing import NDArray
 
 from offizin.page import Box, Image, Line, TypeStyle, Word
 from offizin.page.model import UNREADABLE, Alternative
-from offizin.recognizer.decoding import Place, Reading, variants
+from offizin.recognizer.decoding import SURE_WORD, Reading, variants
+from offizin.recognizer.foreign_words import with_foreign_words
 from offizin.recognizer.word_list import WordList
 
-_SURE, _LEAST_ODDS, _MOST_ALTERNATIVES = 0.97, 40, 7
-_FOREIGN_WORD, _FOREIGN_LINE = 0.8, 0.3
-_FIRST_TO_LAST_LETTER = regex.compile(rf"[\p{{L}}{UNREADABLE}](.*[\p{{L}}\p{{M}}{UNREADABLE}])?")
+_LEAST_ODDS, _MOST_ALTERNATIVES = 40, 7
+_UNREADABLE_SURENESS = 0.8
+"""What such a word counts for in its line, which must not be taken for noise."""
+_FIRST_TO_LAST_MARK = re.compile(f"{UNREADABLE}.*{UNREADABLE}")
 
 
 def assemble_line(reading: Reading, image: Image, rows: slice, word_list: WordList | None = None) -> Line:
@@ -28,11 +29,7 @@ def assemble_line(reading: Reading, image: Image, rows: slice, word_list: WordLi
     groups = (
         list(places) for is_space, places in groupby(reading, lambda p: p.symbol == " ") if not is_space
     )
-    spelled = [
-        places
-        for places in _with_foreign_words(list(groups), reading)
-        if any(place.symbol for place in places)
-    ]
+    spelled = [places for places in with_foreign_words(list(groups)) if any(place.symbol for place in places)]
     if not spelled:
         return Line(outline)
     boxes = _word_boxes(spelled, image, rows)
@@ -40,43 +37,18 @@ def assemble_line(reading: Reading, image: Image, rows: slice, word_list: WordLi
         spelled = [word_list.correct(places) for places in spelled]
     words = list(map(_word, spelled, boxes))
     for word, places in zip(words, spelled, strict=True):
-        if word.confidence and word.confidence < _SURE and not (word_list and word.text in word_list):
+        if word.confidence and word.confidence < SURE_WORD and not (word_list and word.text in word_list):
             word.alternatives = _alternatives(places, word.text, word.confidence)
-    # A line in another script is no noise, although none of its words is known.
-    confidence = fmean(_FOREIGN_WORD if UNREADABLE in word.text else word.confidence or 0 for word in words)
+    confidence = fmean(
+        _UNREADABLE_SURENESS if UNREADABLE in word.text else word.confidence or 0 for word in words
+    )
     return Line(outline, " ".join(word.text for word in words), words=words, confidence=confidence)
-
-
-def _with_foreign_words(words: list[Reading], line: Reading) -> Iterator[Reading]:
-    """Small capitals look Cyrillic and many foreign letters Latin, so a word is marked as a whole."""
-    is_foreign_line = _foreign_share(line) > _FOREIGN_LINE
-    for places in words:
-        share = _foreign_share(places)
-        is_unsure = math.prod(place.confidence for place in places) < _SURE
-        if share > _FOREIGN_WORD or (is_foreign_line and (share > _FOREIGN_LINE or is_unsure)):
-            yield [
-                Place(UNREADABLE, {UNREADABLE: 1.0}, place.x) if _is_letter(place) else place
-                for place in places
-            ]
-        else:
-            yield [
-                place.without(UNREADABLE, " ") if UNREADABLE in place.choices else place for place in places
-            ]
-
-
-def _foreign_share(places: Reading) -> float:
-    return fmean([place.choices.get(UNREADABLE, 0) for place in places if _is_letter(place)] or [0])
-
-
-def _is_letter(place: Place) -> bool:
-    return place.symbol == UNREADABLE or place.symbol[:1].isalpha()
 
 
 def _word(places: Reading, box: Box) -> Word:
     text = unicodedata.normalize("NFC", "".join(place.symbol for place in places))
     if UNREADABLE in text:
-        # The network marks each foreign letter, and may take one that looks Latin for Latin.
-        return Word(box.polygon, _FIRST_TO_LAST_LETTER.sub(UNREADABLE, text), 0.0)
+        return Word(box.polygon, _FIRST_TO_LAST_MARK.sub(UNREADABLE, text), 0.0)
     confidence = math.prod(place.confidence for place in places)
     return Word(box.polygon, text, confidence, style=_style(places))
 
