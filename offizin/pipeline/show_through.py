@@ -13,6 +13,8 @@ _WITNESSES, _SHORTEST_WITNESS = 6, 4
 """In line heights. A speck or a single figure may read better in a mirror by chance."""
 _CLEAR_GAIN = 0.2
 _AS_PALE = 1.3
+_LIKE_ANOTHER_SCRIPT = 0.4
+"""Mirrored letters pass for foreign ones. Truly foreign ones do not read well in a mirror either."""
 
 
 def shows_through(
@@ -31,7 +33,11 @@ def shows_through(
 
 
 def _is_sure(line: Line) -> bool:
-    return len(line.text) >= _FEWEST_LETTERS and (line.confidence or 0) >= _SURE_READING
+    return len(line.text) >= _FEWEST_LETTERS and _legibility(line) >= _SURE_READING
+
+
+def _legibility(line: Line, if_foreign: float = _LIKE_ANOTHER_SCRIPT) -> float:
+    return if_foreign if line.is_unreadable else line.confidence or 0
 
 
 def _darkness(scan: Image, line: Line) -> float:
@@ -54,6 +60,6 @@ def _gains_in_mirror(
     transcribe(scan[:, ::-1], sideways)
     transcribe(scan[::-1], upwards)
     return [
-        max(image.confidence or 0 for image in images) - (line.confidence or 0)
+        max(_legibility(image, 0) for image in images) - _legibility(line)
         for line, *images in zip(lines, sideways, upwards, strict=True)
     ]

@@ -46,7 +46,7 @@ def test_the_processor_reads_a_workspace_and_undoes_an_earlier_cropping(tmp_path
     paths = [Path(file.local_filename) for file in workspace.mets.find_files(fileGrp="OUT")]
     assert all(XsdPageValidator.validate(path).is_valid for path in paths)
     plain, cropped = map(read_page, paths)
-    assert "Wien" in plain.text
+    assert "Stadt" in plain.text
     assert (cropped.text, cropped.image_name) == (plain.text, "wide.png")
     assert next(cropped.lines()).box.left - next(plain.lines()).box.left == pytest.approx(300, abs=2)
     assert "recognizer" in cropped.metadata

@@ -51,7 +51,7 @@ def test_a_resumed_run_settles_every_format_once_and_keeps_the_other_reading(cli
 
 @pytest.mark.parametrize("name", ["page.xml", "page.txt"])
 def test_a_corrected_page_is_left_alone(out, name):
-    (out / name).write_text((out / name).read_text("utf-8").replace("Wien", "Linz"), "utf-8")
+    (out / name).write_text((out / name).read_text("utf-8").replace("Mann", "Kind"), "utf-8")
     before = (out / name).read_bytes()
     read(SCAN, out, language="de")
     assert (out / name).read_bytes() == before
