@@ -5,7 +5,8 @@ from collections.abc import Iterable, Sequence
 from itertools import islice
 from statistics import fmean
 
-from offizin.page import Line
+from offizin.page import Line, Word
+from offizin.page.spelling import plain_spelling
 from offizin.records.words import Span, word_spans
 
 
@@ -21,7 +22,7 @@ def word_confidences(lines: Iterable[Line], text: str, spans: Sequence[Span]) ->
     # Joining changes spaces and hyphens, but the letters and figures stay.
     by_letter: list[float] = []
     for line in lines:
-        words = [(word.text, word.confidence) for word in line.words]
+        words = [(word.text, _of_letters(word)) for word in line.words]
         if sum(_size(own) for own, _ in words) != _size(line.text):
             words = [(own, line.confidence) for own in line.text.split()]
         for own, confidence in words:
@@ -40,6 +41,18 @@ def word_styles(lines: Iterable[Line], text: str) -> list[int]:
         return []
     letters = iter(by_letter)
     return [max(islice(letters, _size(text[start:end])), default=0) for start, end in word_spans(text)]
+
+
+def _of_letters(word: Word) -> float | None:
+    """A doubt between a comma and a full stop, or between ſ and s, changes no field."""
+    if word.confidence is None:
+        return None
+    alike = (other.confidence for other in word.alternatives if _letters(other.text) == _letters(word.text))
+    return min(word.confidence + sum(alike), 1)
+
+
+def _letters(text: str) -> str:
+    return "".join(filter(str.isalnum, plain_spelling(text).casefold()))
 
 
 def _size(text: str) -> int:

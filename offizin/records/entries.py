@@ -12,7 +12,8 @@ from offizin.page import Box, Kind, Line, Region
 from offizin.page.hyphens import ends_in_hyphen, join_lines, text_of
 from offizin.page.roles import FURNITURE, heading_level, running_titles
 from offizin.page.tables import lines_by_row
-from offizin.records.headings import HOUSE, Heading, OpenHeadings
+from offizin.records.headings import Heading, OpenHeadings
+from offizin.records.missed_headings import missed_headings
 from offizin.records.tagger import Tagger
 from offizin.volume.leaves import Leaf
 from offizin.volume.page_files import Join
@@ -20,8 +21,7 @@ from offizin.volume.page_files import Join
 ENTRY_CLASSES = {"Paragraph", "NameEntry", "entry"}
 _NO_ENTRIES = FURNITURE | {"footnote", "footnote-continued", "marginalia", "caption", "drop-capital"}
 _DITTO = regex.compile(r"""(?:[-—–―⸗=„“”"»«〃]+|,,)\s*\p{Lu}""")
-_END = regex.compile(r"(?:[.)]|\d ?\p{L}?)$")
-_INDENT, _CENTRED = 0.5, 3
+_INDENT = 0.5
 """In line heights."""
 
 
@@ -75,6 +75,7 @@ def whole_entries(leaves: Iterable[Leaf], tagger: Tagger) -> Iterator[Entry]:
 def _entries(
     page: str, regions: Sequence[Region], headings: OpenHeadings, keyword: str = ""
 ) -> Iterator[Entry]:
+    missed = missed_headings(list(filter(_holds_entries, regions)))
     for region in regions:
         if level := heading_level(region):
             if region.text:
@@ -82,7 +83,7 @@ def _entries(
         elif rows := lines_by_row(region):
             yield from (Entry(page, region.label.name, row, headings.for_entry(), keyword) for row in rows)
         elif region.label.page_type not in _NO_ENTRIES:
-            for is_heading, lines in _blocks(region):
+            for is_heading, lines in _blocks(region, missed):
                 if is_heading:
                     for line in lines:
                         headings.add(line.text, line.box, None)
@@ -95,27 +96,17 @@ def _entries(
             yield from _entries(page, others, headings, " ".join(map(text_of, words)) or keyword)
 
 
-def _blocks(region: Region) -> Iterator[tuple[bool, list[Line]]]:
-    """The region's lines in runs, and whether a run is a heading that the layout has missed."""
+def _holds_entries(region: Region) -> bool:
+    is_other = region.label.page_type in _NO_ENTRIES or region.label.name == "BigParagraph"
+    return not (is_other or heading_level(region) or region.label.kind is Kind.TABLE)
+
+
+def _blocks(region: Region, missed: set[int]) -> Iterator[tuple[bool, list[Line]]]:
+    """The region's lines in runs, and whether a run is a heading that the layout has `missed`."""
     lines = [line for line in region.lines if line.text]
     lines = lines or [Line(region.polygon, row) for row in region.unsegmented_text.splitlines() if row]
-    if region.label.name == "BigParagraph" or region.label.kind is Kind.TABLE or not lines:
-        yield False, lines
-        return
-    hull, height = Box.hull(line.box for line in lines), median(line.box.height for line in lines)
-
-    def is_heading(index: int) -> bool:
-        line, before = lines[index], lines[index - 1].text if index else "."
-        if len(lines) == 1 or not _END.search(before):
-            return len(lines) == 1 and bool(HOUSE.fullmatch(line.text))
-        narrower, wider = sorted((line.box.left - hull.left, hull.right - line.box.right))
-        # A full stop may only end an abbreviation, so the line after it must stand further in.
-        is_inset = narrower > (_CENTRED if before.endswith(".") else _CENTRED - 1) * height
-        is_worded = line.text[0].isupper() and not line.text.rstrip(".")[-1:].isdigit()
-        return is_inset and (bool(HOUSE.fullmatch(line.text)) or (is_worded and narrower > 0.75 * wider))
-
-    for heading, run in groupby(range(len(lines)), is_heading):
-        yield heading, [lines[index] for index in run]
+    for is_heading, run in groupby(lines, lambda line: id(line) in missed):
+        yield is_heading, list(run)
 
 
 def _split(region: Region, lines: list[Line]) -> list[list[Line]]:

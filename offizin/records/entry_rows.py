@@ -14,7 +14,7 @@ from offizin.records.entries import Entry, whole_entries
 from offizin.records.features import Context
 from offizin.records.fields import FINER_COLUMNS, MAIN_COLUMNS, Tagged
 from offizin.records.mending import Speller
-from offizin.records.tagger import Tagger
+from offizin.records.tagger import Description, Tagger
 from offizin.volume.leaves import Leaf
 
 FIRST_COLUMNS = ("surname", "text", "headings", "keyword", "signs", "class")
@@ -102,7 +102,7 @@ def entry_records(
             if row.tagged.spans:
                 if above:
                     _resolve_dittos(row, above)
-                _resolve_headings(row, above, tagger.description.from_heading)
+                _resolve_headings(row, above, tagger.description)
                 above = row if row.cells["surname"] else above
         _note_doubts([row for row in rows if row.tagged.spans])
         yield from (_record(row, signs, abbreviations) for row in rows)
@@ -144,12 +144,16 @@ def _resolve_dittos(row: _Row, above: _Row) -> None:
             row.take(column, "" if cells[column] else above.cells[column])
 
 
-def _resolve_headings(row: _Row, above: _Row | None, from_heading: Sequence[str]) -> None:
+def _resolve_headings(row: _Row, above: _Row | None, taught: Description) -> None:
     """A list by streets prints the street once, and a number only beside the first who lives there."""
     cells, headings = row.cells, row.entry.headings
-    for column in from_heading:
-        if headings and not cells.get(column):
-            row.take(column, row.entry.keyword or headings[-1].text.rstrip(".:"))
+    for column in dict.fromkeys([*taught.from_heading, *taught.after_heading]) if headings else ():
+        own, nearest = (
+            cells.get(column),
+            row.entry.keyword or headings[-1].text.removesuffix("*)").rstrip(".: "),
+        )
+        if column in (taught.after_heading if own else taught.from_heading) and column not in row.resolved:
+            row.take(column, f"{nearest}, {own}" if own else nearest)
     names = [label for label in row.tagged.labels if label in ("forenames", "surname")]
     if not cells["occupation"] and names[:1] == ["forenames"] and "surname" in names:
         # Registers of offices put given names first, and name the office nowhere but in the heading.

@@ -35,6 +35,8 @@ class Description:
     """The labels that a user added."""
     from_heading: list[str] = field(default_factory=list)
     """The columns that take the nearest heading where the entry has nothing for them."""
+    after_heading: list[str] = field(default_factory=list)
+    """The columns that have the nearest heading before the entry's own words."""
     vocabulary: dict[str, str] = field(default_factory=dict)
     """By column, the words that it was seen with, between spaces and the commonest first."""
 

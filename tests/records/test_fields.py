@@ -6,8 +6,11 @@ import pytest
 from offizin.generator.text.fielded_entries import FIELDS, fielded_entries
 from offizin.generator.text.languages import list_languages
 from offizin.page import Box, Line, Word
+from offizin.page.model import Alternative
 from offizin.records.alphabetical_order import out_of_order
 from offizin.records.chain import posteriors
+from offizin.records.confidence import word_confidences
+from offizin.records.words import word_spans
 
 
 def cells(row, *columns):
@@ -62,6 +65,30 @@ def test_a_centred_heading_is_no_part_of_the_entry_before_it(column, records):
     region.lines[1].polygon = Box(300, 22, 400, 42).polygon
     rows = records([region])
     assert [cells(row, "surname", "heading_trade") for row in rows] == [("Abt", ""), ("Bach", "Uhrmacher")]
+
+
+@pytest.mark.parametrize(
+    ("text", "left", "is_heading"),
+    [
+        ("Actuarien.", 290, True),
+        ("Die Haupt-Zoll-Einnahme zu Meißen.", 100, True),
+        ("Hr. Carl Bode, Copist, am Markt.", 100, False),
+        ("Hr. Carl Bode, Copist, am Markt.", 160, False),
+    ],
+)
+def test_a_region_that_reads_and_stands_like_a_heading_is_one(column, records, text, left, is_heading):
+    regions = column(*(("entry", own) for own in ("Abt, Joh., Markt 3.", text, "Bach, Carl, Markt 9.")))
+    regions[1].lines[0].polygon = Box(left, 22, 700 - left, 42).polygon
+    assert records(regions, kind="entries")[-1]["headings"] == ([text] if is_heading else [])
+
+
+def test_a_doubt_about_punctuation_is_none_about_the_field():
+    words = [
+        Word((), "Abt,", 0.5, alternatives=(Alternative("Abt.", 0.45),)),
+        Word((), "Karl", 0.5, alternatives=(Alternative("Kurl", 0.45),)),
+    ]
+    line = Line((), "Abt, Karl", words=words)
+    assert word_confidences([line], line.text, word_spans(line.text)) == pytest.approx([0.95, 0.5])
 
 
 def test_an_entry_that_runs_on_into_the_next_column_is_one_row(column, records):

@@ -88,3 +88,11 @@ def test_the_public_sets_become_examples(tmp_path):
     assert french.text == "Roy (J.), épicier, r. d'Ulm."
     assert french.choices[french.text.index("épicier")] == {"occupation"}
     assert "surname" in german.choices[german.text.index("Abt")]
+
+
+def test_corrected_rows_teach_that_the_heading_leads_the_occupation(tmp_path, listed):
+    rows = [[f"{who}, {home}.", "Rentamt.", f"Rentamt, {who.split()[-1]}", "x"] for who, _, home in PEOPLE]
+    write_workbook(tmp_path / "mine.xlsx", [["text", "headings", "occupation", "checked"], *rows])
+    model = learn_fields(tmp_path / "mine.xlsx", tmp_path / "model").folder
+    (row,) = listed("# Die Hofkellerei.", "Kern, Hugo, Böttcher, Domplatz 2.", model=model, kind="entries")
+    assert (row["occupation"], row["resolved"]) == ("Die Hofkellerei, Böttcher", ["occupation"])

@@ -7,7 +7,6 @@ from pathlib import Path
 from random import Random
 
 import numpy as np
-from rapidfuzz.fuzz import partial_ratio
 
 from offizin.errors import InputError
 from offizin.page.spelling import plain_spelling
@@ -18,9 +17,10 @@ from offizin.records.tagger import SHIPPED, Tagger, holds_tagger, load_tagger, n
 from offizin.records.training.corrections import CorrectedRow, read_corrections
 from offizin.records.training.examples import Choices, Example, generated_examples
 from offizin.records.training.fitting import fit
+from offizin.records.training.heading_cells import FEWEST_ROWS, repeats_heading, without_headings
 from offizin.records.training.misreadings import misread
 from offizin.records.training.row_labels import RowLabels, row_labels
-from offizin.records.words import letters_of, word_spans
+from offizin.records.words import word_spans
 from offizin.storage.notes import counted, first_few
 
 log = logging.getLogger(__name__)
@@ -60,16 +60,17 @@ def learn_fields(table: Path | str, model: Path | str, *, start: Path | str | No
         )
     corrections, tagger = read_corrections(table), load_tagger(start)
     tagged = _tagged(tagger, corrections.rows)
+    bare = without_headings(corrections.rows, "occupation") if "occupation" in corrections.columns else None
     rows = [
         (row, own, row_labels(own, row.cells, corrections.columns))
-        for row, own in zip(corrections.rows, tagged, strict=True)
+        for row, own in zip(bare or corrections.rows, tagged, strict=True)
     ]
     is_ticked = any(row.is_checked for row in corrections.rows)
     from_heading = [
         c for c in ("occupation", *corrections.own_columns) if _is_from_heading(c, rows, is_ticked)
     ]
     chosen = [own for own in rows if own[0].is_checked or own[2].is_corrected or _takes(own, from_heading)]
-    if not chosen:
+    if not (chosen or bare):
         raise InputError(
             f"{table}: no row moves a word to another field. Correct some, or mark right ones in `checked`."
         )
@@ -80,6 +81,7 @@ def learn_fields(table: Path | str, model: Path | str, *, start: Path | str | No
     _warn_of_unfound(table, chosen, unfound - set(from_heading), from_heading)
     examples = _examples(chosen, [] if is_ticked else rows, own_columns, name_order(tagged))
     tagger = _with_columns(tagger, own_columns, from_heading)
+    tagger.description.after_heading = ["occupation"] if bare else []
     tagger.description.vocabulary = _vocabulary(tagger.description.vocabulary, chosen)
     save_tagger(fit(tagger, examples, epochs=3, rate=0.2, new_features=30_000, seed=0), model)
     return Lesson(model, len(chosen), sum(own.is_corrected for *_, own in chosen), own_columns, from_heading)
@@ -96,9 +98,7 @@ def _tagged(tagger: Tagger, rows: Sequence[CorrectedRow]) -> list[Tagged]:
 
 def _takes(taught: _Taught, columns: Sequence[str]) -> bool:
     """Whether one of these cells repeats the nearest heading, and not the entry."""
-    cells, unfound = taught[0].cells, taught[2].unfound
-    heading = letters_of(cells.get("keyword") or cells.get("headings", "").rpartition("|")[2])
-    return any(c in unfound and partial_ratio(letters_of(cells[c]), heading) >= 80 for c in columns)
+    return any(column in taught[2].unfound and repeats_heading(taught[0], column) for column in columns)
 
 
 def _is_from_heading(column: str, rows: Sequence[_Taught], is_ticked: bool) -> bool:
@@ -106,7 +106,7 @@ def _is_from_heading(column: str, rows: Sequence[_Taught], is_ticked: bool) -> b
     left_empty = sum(
         not row.cells.get(column) and bool(row.cells.get("headings")) for row, *_ in rows if row.is_checked
     )
-    return taken >= 3 and (not is_ticked or taken > left_empty)
+    return taken >= FEWEST_ROWS and (not is_ticked or taken > left_empty)
 
 
 def _warn_of_unfound(
