@@ -14,6 +14,8 @@ _MOST_INK = 0.7
 # In heights of the small letters: the room always kept above and below them, and the most that letters need.
 _LEAST_ROOM, _MOST_ROOM = 0.35, 1.2
 _LEAST_SHARE_KEPT = 0.2
+_FEW_LETTERS, _ROOM_AROUND_LETTERS, _MOST_CUT = 2, 0.15, 0.1
+"""In heights of the crop, and of its letters."""
 
 
 def dark_on_light(image: Image) -> Image:
@@ -49,6 +51,8 @@ def text_rows(image: Image) -> slice:
     top = peak + 1 - _reach(above, core[0], sum(core))
     top = _with_accents(ink, top, sum(core))
     bottom = peak + _reach(below, core[1], sum(core))
+    if image.shape[1] < _FEW_LETTERS * height:
+        top, bottom = _with_whole_letters(ink, top, bottom)
     missing = max(round(_LEAST_SHARE_KEPT * height) - (bottom - top), 0) // 2
     return slice(max(top - missing, 0), min(bottom + missing, height))
 
@@ -65,6 +69,17 @@ def scale_to_height(image: Image, height: int) -> Image:
 def normalize(image: Image, ink: float, paper: float) -> Pixels:
     half = max(paper - ink, 2) / 2
     return np.clip((image.astype(np.float32) - np.float32(ink)) / np.float32(half) - 1, -1, 1)
+
+
+def _with_whole_letters(ink: Image, top: int, bottom: int) -> tuple[int, int]:
+    """A lone letter has no profile of a line: the serifs of a T pass for the small letters."""
+    boxes = cv2.connectedComponentsWithStats(ink)[2][1:].tolist()
+    own = [(high, high + size) for _, high, _, size, _ in boxes if 0 < high < len(ink) / 2 < high + size]
+    high, low = min(own, default=(top, top))[0], max((low for _, low in own), default=top)
+    if max(top - high, low - bottom) <= _MOST_CUT * (low - high):
+        return top, bottom
+    room = round(_ROOM_AROUND_LETTERS * (low - high))
+    return high - room, low + room
 
 
 def _with_accents(ink: Image, top: int, x_height: int) -> int:

@@ -14,6 +14,7 @@ from offizin.formats.datasets import open_lines
 from offizin.generator.lines import generate_lines
 from offizin.page import Box
 from offizin.recognizer import load_recognizer, storage
+from offizin.recognizer.inference import Crop
 from offizin.recognizer.line_weights import LineWeights
 from offizin.recognizer.networks import build_network, stack_lines
 from offizin.recognizer.onnx_network import OnnxNetwork
@@ -176,3 +177,11 @@ def test_a_damaged_model_folder_is_refused(tmp_path, change, message):
     path.write_text(json.dumps(json.loads(path.read_text()) | change))
     with pytest.raises(InputError, match=message):
         load_recognizer(path.parent)
+
+
+def test_a_lone_letter_is_not_cut_down_to_its_serifs():
+    image = np.full((50, 60), 230, np.uint8)
+    image[10:13, 12:44] = image[10:20, 12:15] = image[10:20, 41:44] = image[10:40, 25:31] = 20
+    rows = Crop.of(image).rows
+    assert rows.start <= 10
+    assert rows.stop >= 40
