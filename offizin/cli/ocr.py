@@ -23,7 +23,7 @@ def train(
     engine: Annotated[
         str,
         Option(
-            help="tesseract writes a traineddata as well; lstm, for any network, only a folder.",
+            help="tesseract writes a traineddata as well; transformer, and lstm for all others, a folder.",
             rich_help_panel=_MODEL,
         ),
     ] = "tesseract",
@@ -39,7 +39,7 @@ def train(
     shape: Annotated[
         str | None,
         Option(
-            help="Start anew: convolutional, paper-small, paper, paper-large, or as in 40,60:200.",
+            help="Start anew: convolutional, transformer, paper-small, paper, paper-large, or 40,60:200.",
             rich_help_panel=_MODEL,
         ),
     ] = None,
@@ -105,7 +105,7 @@ def train(
     nodes: Nodes = 1,
     precision: Precision = "auto",
 ) -> None:
-    """Train a recogniser: a traineddata for Tesseract, an LSTM, or several that vote."""
+    """Train a recogniser: a traineddata for Tesseract, an LSTM, a transformer, or several that vote."""
     from offizin.ocr_finetune import train_recognizer
 
     trained = train_recognizer(

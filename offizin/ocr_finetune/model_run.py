@@ -19,7 +19,7 @@ from offizin.training.budget import Budget
 
 log = logging.getLogger(__name__)
 
-_LEARNING_RATES = {"convolutional": 4e-3, "tesseract": 6e-3, "cnn-lstm": 3e-3}
+_LEARNING_RATES = {"convolutional": 4e-3, "transformer": 2e-3, "tesseract": 6e-3, "cnn-lstm": 3e-3}
 _EPOCHS_TO_FINE_TUNE, _EPOCHS_FROM_SCRATCH, _FEWEST_STEPS = 10, 50, 300
 _FEWEST_VALIDATIONS, _MOST_VALIDATIONS = 8, 50
 # A run can only be continued if these are the same.

@@ -14,6 +14,7 @@ from offizin.ocr_finetune.transcriptions import Policy
 class Engine(StrEnum):
     TESSERACT = "tesseract"
     LSTM = "lstm"
+    TRANSFORMER = "transformer"
 
 
 class Backend(StrEnum):
@@ -64,6 +65,9 @@ class TrainingOptions(BaseModel):
         conflicts = {
             "--shape makes a network that Tesseract cannot run. Add --engine lstm.": self.shape
             and for_tesseract,
+            "--engine transformer takes no --shape but transformer.": (
+                self.engine is Engine.TRANSFORMER and self.shape not in (None, Engine.TRANSFORMER)
+            ),
             "--shape makes a new network, and --from continues one. Drop one of them.": self.shape
             and self.base,
             "--words builds a traineddata's dictionary. With --engine lstm, give it to `offizin read`.": (

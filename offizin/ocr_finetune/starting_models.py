@@ -10,16 +10,25 @@ from offizin.errors import InputError
 from offizin.recognizer import storage
 from offizin.recognizer.line_model import LineModel
 from offizin.recognizer.networks import build_network
-from offizin.recognizer.shapes import CnnLstmShape, ConvolutionalShape, TesseractShape
+from offizin.recognizer.shapes import (
+    AnyShape,
+    CnnLstmShape,
+    ConvolutionalShape,
+    TesseractShape,
+    TransformerShape,
+)
 
 PRESETS = {"paper-small": "40,60:200", "paper": "80,100:200,200", "paper-large": "128,128:600,600"}
 """The three networks of Brandt Skelbye and Dannélls (2021), as FILTERS:STATES."""
-CONVOLUTIONAL = "convolutional"
+_NAMED_SHAPES: dict[str, type[AnyShape]] = {
+    "convolutional": ConvolutionalShape,
+    "transformer": TransformerShape,
+}
 _SHIPPED, _FIRST_ALPHABET = "default-2", 296
 
 
 def new_models(shape: str, height: int | None, count: int, seed: int) -> list[LineModel]:
-    kind, stated = (ConvolutionalShape, {}) if shape == CONVOLUTIONAL else (CnnLstmShape, _sizes(shape))
+    kind, stated = (_NAMED_SHAPES[shape], {}) if shape in _NAMED_SHAPES else (CnnLstmShape, _sizes(shape))
     try:
         checked = kind.model_validate(stated | ({"height": height} if height else {}))
     except ValidationError as error:
@@ -36,7 +45,7 @@ def _sizes(shape: str) -> dict[str, object]:
     parts = re.fullmatch(r"(\d+(?:,\d+)*):(\d+(?:,\d+)*)(?::(\d*\.?\d+))?", PRESETS.get(shape, shape))
     if not parts:
         raise InputError(
-            f"There is no shape '{shape}'. Choose {CONVOLUTIONAL}, {', '.join(PRESETS)}, "
+            f"There is no shape '{shape}'. Choose {', '.join([*_NAMED_SHAPES, *PRESETS])}, "
             "or give FILTERS:STATES as in 40,60:200."
         )
     stated = {"filters": parts[1].split(","), "states": parts[2].split(","), "dropout": parts[3]}
@@ -63,6 +72,22 @@ def trained_models(base: str | Path | None, for_tesseract: bool) -> list[LineMod
     """The base's voters."""
     source = storage.find_source(base)
     return storage.load_line_models((for_tesseract and storage.companion_of(source)) or source)
+
+
+def as_transformer(model: LineModel, base: str | Path | None, seed: int) -> LineModel:
+    """It reads as the convolutional network does, until it is trained."""
+    if isinstance(model.shape, TransformerShape):
+        return model
+    if not isinstance(model.shape, ConvolutionalShape):
+        raise InputError(
+            f"{base}: a transformer cannot start from an LSTM. Drop --from, or use --engine lstm."
+        )
+    with torch.random.fork_rng([]):
+        torch.manual_seed(seed)
+        shape = TransformerShape(**model.shape.model_dump(exclude={"kind"}))
+        network = build_network(shape, len(model.symbols) + 1)
+    network.load_state_dict(model.network.state_dict(), strict=False)
+    return LineModel(network, model.symbols)
 
 
 def fitted(

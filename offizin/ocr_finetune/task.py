@@ -1,4 +1,4 @@
-"""Training one line model with CTC: its batches, loss, optimizer and validation."""
+"""Training one line model: its batches, loss, optimizer and validation."""
 
 import re
 from collections.abc import Callable, Iterator, Sequence
@@ -9,24 +9,31 @@ import numpy as np
 import torch
 from torch import Tensor
 from torch.nn import functional
+from torch.nn.utils.rnn import pad_sequence
 
 from offizin.evaluation.text import total_error_rates
 from offizin.ocr_finetune.augmentation import augment_line
 from offizin.ocr_finetune.line_sets import Sample, Split, frames_needed
 from offizin.ocr_finetune.optimizer import MuonAdam
 from offizin.ocr_finetune.type_styles import emissions, style_loss, symbol_styles
+from offizin.recognizer.convolutional import ConvolutionalNetwork
 from offizin.recognizer.decoding import text_of
 from offizin.recognizer.inference import line_pixels
 from offizin.recognizer.line_images import Pixels
 from offizin.recognizer.line_model import LineModel
-from offizin.recognizer.networks import ConvolutionalNetwork, TesseractNetwork, stack_lines
+from offizin.recognizer.line_network import stack_lines
+from offizin.recognizer.recurrent import TesseractNetwork
 from offizin.recognizer.torch_reader import TorchReader
+from offizin.recognizer.transformer import TransformerNetwork, Writing
 from offizin.runtime.devices import uses_bf16
 from offizin.training.task import Task
 
 _BATCHES_SORTED_TOGETHER = 24
-_MATRICES = re.compile(r"\.weight_|(projection|widening|narrowing|convolutions\.\d\.0)\.weight")
+_MATRICES = re.compile(
+    r"\.weight_|(projection|widening|narrowing|queries|keys|values|joining|convolutions\.\d\.0)\.weight"
+)
 _STYLE_WEIGHT = 0.15
+_NO_CODE = -1
 _SHARE_UNCHANGED = 0.15
 _USUAL_LINE_LENGTH = 40
 _OUTLIER_FACTOR, _LEAST_OUTLIER = 5, 30.0
@@ -90,6 +97,8 @@ class LineTask(Task):
             loss += _STYLE_WEIGHT * style_loss(
                 network.styles, features, emitted, batch.code_counts, batch.styles
             )
+        if isinstance(network, TransformerNetwork):
+            loss += _decoder_loss(network.begin(features, frames), batch, blank)
         return loss / len(losses) / _USUAL_LINE_LENGTH
 
     def optimizer(self) -> torch.optim.Optimizer:
@@ -127,6 +136,16 @@ class LineTask(Task):
             pixels = line_pixels(sample.crop, self.model)
         styles = symbol_styles(self.model.split(sample.text), sample.styles)
         return pixels, torch.tensor(codes), torch.tensor(styles)
+
+
+def _decoder_loss(writing: Writing, batch: Batch, end: int) -> Tensor:
+    """Each symbol is foretold from the true ones before it."""
+    lines = [
+        functional.pad(codes, (1, 1), value=end) for codes in batch.codes.split(batch.code_counts.tolist())
+    ]
+    codes = pad_sequence(lines, batch_first=True, padding_value=_NO_CODE)
+    logits = writing.follow(codes[:, :-1].clamp(min=0)).float().flatten(0, 1)
+    return functional.cross_entropy(logits, codes[:, 1:].flatten(), ignore_index=_NO_CODE, reduction="sum")
 
 
 def read_samples(model: LineModel, samples: Sequence[Sample], device: torch.device) -> list[tuple[str, str]]:

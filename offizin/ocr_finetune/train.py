@@ -1,4 +1,4 @@
-"""`offizin ocr train`: from transcribed lines to a traineddata, an LSTM or a vote."""
+"""`offizin ocr train`: from transcribed lines to a traineddata, another network or a vote."""
 
 import importlib
 import logging
@@ -99,6 +99,8 @@ def _starting_models(options: TrainingOptions, folder: Path) -> tuple[str | None
         name, voters = starting_models.start_name(base), starting_models.trained_models(base, for_tesseract)
     if for_tesseract and not isinstance(voters[0].shape, TesseractShape):
         raise InputError(f"{base}: Tesseract cannot run this network. Add --engine lstm.")
+    if options.engine is Engine.TRANSFORMER:
+        voters = [starting_models.as_transformer(voter, base, options.seed) for voter in voters]
     return name, starting_models.fitted(voters, base, options.height, options.folds)
 
 

@@ -93,6 +93,18 @@ def decode(
     return list(map(Place.likeliest, choices, xs[frames[starts]].tolist(), looks.tolist()))
 
 
+def written_places(
+    chances: NDArray[np.float32], symbols: Sequence[str], xs: NDArray[np.float64], styles: NDArray[np.float32]
+) -> Reading:
+    """For a network that writes symbol after symbol. Each array has one row a symbol."""
+    spelt = [*symbols, NOTHING]
+    reading = []
+    for row, x, looks in zip(chances, xs.tolist(), styles.tolist(), strict=True):
+        choices = {spelt[code]: float(row[code]) for code in np.flatnonzero(row > _LEAST_CHOICE)}
+        reading.append(Place(spelt[row.argmax()], {NOTHING: 0.0} | choices, x, looks))
+    return reading
+
+
 def _place_starts(frames: list[int], codes: list[int], clear: list[bool]) -> list[int]:
     """A place ends at a gap, at another symbol, and where a symbol fades and returns, as in `ll`."""
     starts, was_clear = [0], clear[0]

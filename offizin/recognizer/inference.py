@@ -71,10 +71,15 @@ def line_pixels(crop: Crop, model: Model) -> line_images.Pixels:
 
 def decoded(logits: Sequence[NDArray[np.float32]], model: Model, crop: Crop, width: int) -> Reading:
     """`logits` are those of the symbols and perhaps of the type styles, for pixels of this `width`."""
-    stride, (_, margin) = model.shape.stride, _margins(model)
-    xs = ((np.arange(width // stride) + 0.5) * stride - margin) * crop.image.shape[1] / (width - 2 * margin)
+    xs = frame_positions(model, crop, width)
     symbols, *styles = (part[: len(xs)] for part in logits)
     return decode(_softmax(symbols), model.symbols, xs, *styles)
+
+
+def frame_positions(model: Model, crop: Crop, width: int) -> NDArray[np.float64]:
+    """In the crop's pixels."""
+    stride, (_, margin) = model.shape.stride, _margins(model)
+    return ((np.arange(width // stride) + 0.5) * stride - margin) * crop.image.shape[1] / (width - 2 * margin)
 
 
 def _margins(model: Model) -> tuple[int, int]:

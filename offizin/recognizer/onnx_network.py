@@ -12,7 +12,14 @@ from numpy.typing import NDArray
 
 from offizin.recognizer.line_images import Pixels
 from offizin.recognizer.line_weights import LineWeights
-from offizin.recognizer.shapes import FRAME_STEP, CnnLstmShape, ConvolutionalShape, TesseractShape
+from offizin.recognizer.shapes import (
+    FRAME_STEP,
+    AnyShape,
+    CnnLstmShape,
+    ConvolutionalShape,
+    TesseractShape,
+    TransformerShape,
+)
 from offizin.runtime import integers, model_folder
 from offizin.runtime.integers import Levels
 from offizin.runtime.onnx_graph import Graph, Value
@@ -53,7 +60,9 @@ class _LineGraph(Graph):
         super().__init__()
         self._arrays, self._in_integers = arrays, in_integers
 
-    def outputs(self, shape: ConvolutionalShape | TesseractShape | CnnLstmShape) -> list[str]:
+    def outputs(self, shape: AnyShape) -> list[str]:
+        if isinstance(shape, TransformerShape):
+            raise TypeError("A transformer reads in PyTorch.")
         if isinstance(shape, ConvolutionalShape):
             frames = self._convolutional(shape)
             return [self._dense(frames, "output"), self.linear(frames, self._arrays, "styles")]

@@ -12,6 +12,7 @@ from offizin.recognizer import storage
 from offizin.recognizer.decoding import Reading
 from offizin.recognizer.inference import Crop, OnnxReader, Reader
 from offizin.recognizer.line_weights import LineWeights
+from offizin.recognizer.shapes import TransformerShape
 from offizin.recognizer.voting import vote
 from offizin.recognizer.word_list import WordList, read_words
 from offizin.recognizer.words import assemble_line
@@ -105,7 +106,7 @@ def _needs_second_opinion(reading: Reading) -> bool:
 
 def _reader(weights: LineWeights, device: str, precision: str) -> Reader:
     check_precision(precision)
-    if device == "cpu" and precision != "bf16":
+    if device == "cpu" and precision != "bf16" and not isinstance(weights.shape, TransformerShape):
         return OnnxReader(weights, in_integers=precision == "auto")
     from offizin.recognizer.line_model import LineModel
     from offizin.recognizer.torch_reader import TorchReader

@@ -11,12 +11,11 @@ FRAME_STEP = 16
 """PyTorch compiles CPU kernels anew for each size that it meets, so sizes come in steps."""
 
 
-class ConvolutionalShape(BaseModel):
+class _Convolutions(BaseModel):
     """Three convolutions over the image, then blocks that each mix neighbouring frames."""
 
     model_config = ConfigDict(frozen=True, extra="forbid")
 
-    kind: Literal["convolutional"] = "convolutional"
     height: Annotated[Height, Field(multiple_of=8)] = 32
     filters: tuple[Size, Size, Size] = (32, 64, 96)
     features: Size = 192
@@ -28,6 +27,21 @@ class ConvolutionalShape(BaseModel):
     def stride(self) -> int:
         """Columns of the scaled line for each frame of output."""
         return 4
+
+
+class ConvolutionalShape(_Convolutions):
+    kind: Literal["convolutional"] = "convolutional"
+
+
+class TransformerShape(_Convolutions):
+    """The same, then layers of self-attention, and a decoder."""
+
+    kind: Literal["transformer"] = "transformer"
+    heads: Literal[1, 2, 4, 8] = 4
+    encoders: Annotated[int, Field(ge=1, le=24)] = 2
+    decoders: Annotated[int, Field(ge=1, le=24)] = 2
+    ctc_share: Annotated[float, Field(ge=0, le=1)] = 0.5
+    """In choosing each symbol. At 0 the decoder reads alone."""
 
 
 class TesseractShape(BaseModel):
@@ -63,5 +77,5 @@ class CnnLstmShape(BaseModel):
         return 2 ** min(len(self.filters), 2)
 
 
-AnyShape = ConvolutionalShape | TesseractShape | CnnLstmShape
+AnyShape = ConvolutionalShape | TransformerShape | TesseractShape | CnnLstmShape
 Shape = Annotated[AnyShape, Field(discriminator="kind")]

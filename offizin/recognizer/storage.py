@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 SHIPPED_MODEL = Path(__file__).parents[1] / "models" / "recognizer"
 TRAINEDDATA = "offizin.traineddata"
 _KIND, _VERSION = "recognizer", 2
-"""Version 2 adds the convolutional shape."""
+"""Version 2 adds the convolutional shape and the transformer."""
 
 
 class _Description(BaseModel):

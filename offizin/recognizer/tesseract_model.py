@@ -8,7 +8,7 @@ from torch import Tensor, nn
 
 from offizin.errors import InputError
 from offizin.recognizer.line_model import LineModel
-from offizin.recognizer.networks import TesseractNetwork
+from offizin.recognizer.recurrent import TesseractNetwork
 from offizin.recognizer.tesseract_layers import Layer, Matrix, write_layers
 from offizin.recognizer.tesseract_weights import MAKER, read_tesseract_weights
 from offizin.recognizer.traineddata import Slot

@@ -1,15 +1,17 @@
-"""Reading in PyTorch, by batches of similar width: on a GPU, in bf16, and during training."""
+"""Reading in PyTorch, by batches of similar width: on a GPU, in bf16, with a decoder, and during training."""
 
 import copy
 from collections.abc import Iterator, Sequence
 
 import torch
 
-from offizin.recognizer.decoding import Reading
-from offizin.recognizer.inference import Crop, decoded, line_pixels
+from offizin.recognizer.decoding import Reading, written_places
+from offizin.recognizer.inference import Crop, decoded, frame_positions, line_pixels
+from offizin.recognizer.joint_decoding import write_lines
 from offizin.recognizer.line_images import Pixels
 from offizin.recognizer.line_model import LineModel
-from offizin.recognizer.networks import stack_lines
+from offizin.recognizer.line_network import stack_lines
+from offizin.recognizer.transformer import Decoder, TransformerNetwork
 from offizin.runtime.devices import uses_bf16
 
 _COLUMNS_A_BATCH = {"cpu": 16_000, "cuda": 200_000}
@@ -25,7 +27,7 @@ class TorchReader:
         self._dtype = torch.bfloat16 if in_bf16 else torch.float32
         self._network = copy.deepcopy(model.network).to(device).eval()
         for layer in self._network.children():
-            if layer not in self._network.heads:
+            if layer not in self._network.heads and not isinstance(layer, Decoder):
                 layer.to(self._dtype)
 
     def read(self, crops: Sequence[Crop]) -> list[Reading]:
@@ -34,14 +36,29 @@ class TorchReader:
         }
         readings: list[Reading] = [[] for _ in crops]
         for indices in self._batches(lines):
-            together = [lines[index] for index in indices]
-            # PyTorch runs a batch of one through other kernels, which round differently.
-            batch, widths = stack_lines(together * 2 if len(together) == 1 else together)
-            with torch.inference_mode():
-                features = self._network.encode(batch.to(self._device, self._dtype), widths.to(self._device))
-                logits = [head(features.float()).cpu().numpy() for head in self._network.heads]
-            for row, (index, width) in enumerate(zip(indices, widths.tolist(), strict=False)):
-                readings[index] = decoded([part[:, row] for part in logits], self._model, crops[index], width)
+            together = self._read([crops[index] for index in indices], [lines[index] for index in indices])
+            for index, reading in zip(indices, together, strict=True):
+                readings[index] = reading
+        return readings
+
+    @torch.inference_mode()
+    def _read(self, crops: Sequence[Crop], lines: list[Pixels]) -> list[Reading]:
+        network, model = self._network, self._model
+        # PyTorch runs a batch of one through other kernels, which round differently.
+        batch, widths = stack_lines(lines * 2 if len(lines) == 1 else lines)
+        features = network.encode(batch.to(self._device, self._dtype), widths.to(self._device))
+        outputs = [head(features.float()) for head in network.heads]
+        logits = [part.cpu().numpy() for part in outputs]
+        rows = list(enumerate(zip(crops, widths.tolist(), strict=False)))
+        if not isinstance(network, TransformerNetwork):
+            return [decoded([part[:, row] for part in logits], model, *own) for row, own in rows]
+        frames = (widths // model.shape.stride).to(self._device)
+        written = write_lines(network.begin(features, frames), outputs[0], frames, network.shape.ctc_share)
+        readings = []
+        for row, own in rows:
+            chances, at = (part.numpy() for part in written[row])
+            xs = frame_positions(model, *own)[at]
+            readings.append(written_places(chances, model.symbols, xs, logits[1][at, row]))
         return readings
 
     def _batches(self, lines: dict[int, Pixels]) -> Iterator[list[int]]:

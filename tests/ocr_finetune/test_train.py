@@ -75,6 +75,20 @@ def test_a_convolutional_network_learns_symbols_and_styles(write_lines, tmp_path
     assert [(word.text, word.style) for word in line.words] == [("1", TypeStyle.BOLD), ("x", TypeStyle(0))]
 
 
+def test_a_transformer_starts_from_the_shipped_network_and_reads(cli, write_lines, tmp_path):
+    lines = write_lines(tmp_path / "lines", ["Prag 12", "Graz # 7"], ["Prag 12", "Graz ♔ 7"])
+    command = ["ocr", "train", lines, "--engine", "transformer", "--epochs", 2, "--out", tmp_path / "out"]
+    assert "cannot start from an LSTM" in cli(*command, "--from", "deu").stderr
+    assert "takes no --shape but" in cli(*command, "--shape", "paper").stderr
+    assert cli(*command).exit_code == 0
+    assert (
+        cli("read", lines / "0.png", "--lines", "--ocr", tmp_path / "out", "--out", tmp_path).exit_code == 0
+    )
+    assert (tmp_path / "0.txt").read_text().strip() == "Prag 12"
+    (line,) = load_recognizer(tmp_path / "out").read_lines([open_lines(lines)[0].load_image()])
+    assert line.words[0].box.right < line.words[1].box.left
+
+
 def test_every_network_trains_under_bf16_autocast():
     for shape in (
         ConvolutionalShape(features=8),
