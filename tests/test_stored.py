@@ -122,9 +122,10 @@ def test_a_traced_face_opens(monkeypatch):
     assert "\ue100" in load_font("frames").glyphs
 
 
-def test_a_calibration_opens():
-    fit = load_calibration(STORED / "calibration-1.json").fit()
-    assert fit.predict([{"mean_confidence": 0.8}])[0] == pytest.approx(0.165, abs=0.01)
+@pytest.mark.parametrize(("version", "rate"), [(1, 0.165), (2, 0.04)])
+def test_a_calibration_opens(version, rate):
+    fit = load_calibration(STORED / f"calibration-{version}.json").fit()
+    assert fit.predict([{"mean_confidence": 0.8}])[0] == pytest.approx(rate, abs=0.01)
 
 
 def test_the_record_of_adapt_opens():

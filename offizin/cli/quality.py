@@ -15,6 +15,9 @@ Inputs = Annotated[
     list[Path], typer.Argument(help="Files, folders or archives of PAGE, ALTO or hOCR with confidences.")
 ]
 Csv = Annotated[Path | None, typer.Option(help="Write the table to this CSV file.")]
+FitName = Annotated[
+    str | None, typer.Option(help="linear, quadratic, signals or root, in place of the one that was chosen.")
+]
 
 _PAGES_LISTED = 20
 
@@ -36,6 +39,7 @@ def calibrate(
     measure: Annotated[str, typer.Option(help="The error rate to fit: wer or cer.")] = "wer",
     policy: PolicyName = "search",
     seed: Annotated[int, typer.Option(min=0, help="The seed of the split.")] = 0,
+    fit: FitName = None,
     as_json: AsJson = False,
     report: Report = None,
 ) -> None:
@@ -45,7 +49,7 @@ def calibrate(
     from offizin.evaluation.quality.calibrate import calibrate
 
     run = calibrate(
-        pairs[::2], pairs[1::2], out, test_truth or (), test_output or (), measure, policy, seed, report
+        pairs[::2], pairs[1::2], out, test_truth or (), test_output or (), measure, policy, seed, report, fit
     )
     show(run.figures(), as_json, _describe_calibration, out, report)
 
@@ -53,10 +57,10 @@ def calibrate(
 @app.command()
 def estimate(
     inputs: Inputs,
-    calibration: Annotated[Path, typer.Option(help="The file that `calibrate` wrote.")],
-    fit: Annotated[
-        str | None, typer.Option(help="linear, quadratic or signals, in place of the calibration's choice.")
-    ] = None,
+    calibration: Annotated[
+        Path, typer.Option(help="The file that `calibrate` wrote. The default is for the shipped models.")
+    ] = Path("default"),
+    fit: FitName = None,
     csv: Csv = None,
     as_json: AsJson = False,
     report: Report = None,
@@ -81,7 +85,8 @@ def survey(
     weight: Annotated[str, typer.Option(help="Weight by words or by lines.")] = "words",
     unit: Annotated[str | None, typer.Option(help="Count each work, or each page: work or page.")] = None,
     calibration: Annotated[
-        Path | None, typer.Option(help="Add the error rate that this fit expects.")
+        Path | None,
+        typer.Option(help="Add the error rate that this fit expects; default is the shipped one."),
     ] = None,
     csv: Csv = None,
     as_json: AsJson = False,
@@ -115,7 +120,7 @@ def _describe_calibration(figures: Figures) -> None:
                 ]
             )
     print_table(rows, left=(0, 1))
-    print(f"Cross-validation chose: {figures['chosen']}.")
+    print(f"Chosen: {figures['chosen']}.")
 
 
 def _describe_estimates(figures: Figures) -> None:

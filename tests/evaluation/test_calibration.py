@@ -8,9 +8,10 @@ from scipy import stats
 from offizin.evaluation.quality.calibrate import calibrate
 from offizin.evaluation.quality.calibration import load_calibration
 from offizin.evaluation.quality.regression import Sample, best_fit, fit_all, fit_terms, judge
-from offizin.evaluation.quality.signals import CONFIDENCE, CONFIDENCE_SQUARED, measure_signals
+from offizin.evaluation.quality.signals import CONFIDENCE, CONFIDENCE_SQUARED, measure_signals, model_of
 from offizin.formats.page_xml import write_page
-from offizin.page import Box, Line
+from offizin.page import Box, Line, Page
+from offizin.pipeline.page_reader import LayoutReader
 
 
 def samples(count, rate, seed=0):
@@ -155,7 +156,7 @@ def test_another_model_gives_a_warning(cli, calibration, page_of_rows, tmp_path)
 @pytest.mark.parametrize(
     ("damage", "cause"),
     [
-        (lambda stored: stored.update(version=2), "version 2"),
+        (lambda stored: stored.update(version=3), "version 3"),
         (lambda stored: stored.pop("fits"), "not a calibration"),
         (lambda stored: stored["fits"]["linear"]["coefficients"].pop(), "damaged"),
         (lambda stored: stored["fits"]["linear"].update(terms=["luck"]), "unknown signal"),
@@ -174,3 +175,17 @@ def test_a_parabola_that_rates_doubtful_pages_as_sound_is_not_chosen():
     fits = fit_all(samples(60, lambda confidence, _: 0.6 - 6 * (confidence - 0.7) ** 2))
     assert fits["quadratic"].cross_validated_mse < fits["linear"].cross_validated_mse / 2
     assert best_fit(fits) != "quadratic"
+
+
+def test_the_shipped_calibration_is_that_of_the_shipped_models():
+    shipped = Page(1, 1, metadata=LayoutReader(None, None, None, "cpu").identities)
+    assert load_calibration("default").models == [model_of(shipped)]
+
+
+def test_an_estimate_needs_no_calibration_and_puts_the_doubtful_page_first(cli, page_of_rows, tmp_path):
+    rows = ["Der Rath der Stadt hat beschlossen"] * 20
+    for name, confidence in (("clear", 0.99), ("hazy", 0.6)):
+        write_page(page_of_rows(rows, [confidence] * 120), tmp_path / f"{name}.xml")
+    outcome = cli("quality", "estimate", tmp_path)
+    assert outcome.exit_code == 0
+    assert outcome.stdout.index("hazy") < outcome.stdout.index("clear")

@@ -68,10 +68,12 @@ def calibrate(
     policy: str = DEFAULT_POLICY,
     seed: int = 0,
     report: Path | str | None = None,
+    fit: str | None = None,
 ) -> CalibrationRun:
     """Fit the error rate of the pages in `output`, and store the fit in `out`. Each truth has its output.
 
     The statistics come from the test pages or, without any, from a random 70 / 30 split.
+    `fit` overrules the choice that cross-validation makes.
     """
     if measure not in ("wer", "cer"):
         raise InputError(f"There is no measure {measure!r}. Choose wer or cer.")
@@ -88,7 +90,8 @@ def calibrate(
         )
     fits = fit_all(samples)
     facts = {"models": sorted(gatherer.models), "policy": policy, "measure": measure, "pages": len(samples)}
-    calibration = Calibration.model_validate({**facts, "chosen": best_fit(fits), "fits": fits})
+    calibration = Calibration.model_validate({**facts, "chosen": fit or best_fit(fits), "fits": fits})
+    calibration.fit()  # refuses an unknown name
     if test_truth or test_output:
         training, test = samples, test_gatherer.gather(as_paths(test_truth), as_paths(test_output), 1)
         calibration.check_models(test_gatherer.models)

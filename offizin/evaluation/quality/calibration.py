@@ -16,7 +16,9 @@ from offizin.storage.text_files import read_json
 
 logger = logging.getLogger(__name__)
 
-CALIBRATION_VERSION = 1
+CALIBRATION_VERSION = 2
+"""Version 2 adds the fit to the square root."""
+SHIPPED = Path(__file__).parents[2] / "models" / "quality" / "calibration.json"
 USABLE_WER = 0.2
 """Up to this word error rate, Bubula et al. count a text as usable."""
 
@@ -56,14 +58,15 @@ class Calibration(BaseModel):
 
 
 def load_calibration(path: Path | str) -> Calibration:
-    stored = read_json(Path(path))
+    """`default` is the one for the shipped models."""
+    stored = read_json(SHIPPED if str(path) == "default" else Path(path))
     fix = "Make one with `offizin quality calibrate`."
     if not isinstance(stored, dict) or "fits" not in stored:
         raise InputError(f"{path}: this is not a calibration. {fix}")
-    if stored.get("version") != CALIBRATION_VERSION:
+    if stored.get("version") not in range(1, CALIBRATION_VERSION + 1):
         raise InputError(
             f"{path}: the calibration has version {stored.get('version')!r}, "
-            f"and this Offizin reads version {CALIBRATION_VERSION}. {fix}"
+            f"and this Offizin reads up to version {CALIBRATION_VERSION}. {fix}"
         )
     try:
         calibration = Calibration.model_validate(stored)

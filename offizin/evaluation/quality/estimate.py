@@ -55,7 +55,7 @@ class Estimates:
 
 def estimate(
     inputs: Path | str | Sequence[Path | str],
-    calibration: Path | str,
+    calibration: Path | str = "default",
     fit: str | None = None,
     csv: Path | str | None = None,
     report: Path | str | None = None,

@@ -46,6 +46,8 @@ class Fit(BaseModel):
     limits: Limits = {}
     """These terms are held within the range that the fit has seen, so that an odd page gets a sane rate."""
     cross_validated_mse: float = Field(ge=0)
+    root_mse: float | None = Field(None, ge=0)
+    """Only of a fit to the rate's root, whose interval is narrow on good pages and wide on bad ones."""
 
     @model_validator(mode="after")
     def _check_sizes(self) -> Self:
@@ -55,7 +57,7 @@ class Fit(BaseModel):
         return self
 
     def predict(self, pages: Sequence[Signals]) -> Values:
-        return np.maximum(_design(pages, self.terms, self.limits) @ self.coefficients, 0)
+        return self._as_rates(_design(pages, self.terms, self.limits) @ self.coefficients)
 
     def band(self, pages: Sequence[Signals]) -> tuple[Values, Values]:
         """The 95 % confidence band of the curve itself."""
@@ -63,7 +65,9 @@ class Fit(BaseModel):
 
     def interval(self, pages: Sequence[Signals]) -> tuple[Values, Values]:
         """Where 95 % of such pages lie. Cross-validation gives the spread, as residuals would flatter it."""
-        return self._around(pages, scatter=self.cross_validated_mse)
+        return self._around(
+            pages, scatter=self.cross_validated_mse if self.root_mse is None else self.root_mse
+        )
 
     def term_statistics(self) -> list[dict[str, Any]]:
         """The t test holds only for a fit without a penalty."""
@@ -80,22 +84,29 @@ class Fit(BaseModel):
     def _around(self, pages: Sequence[Signals], scatter: float) -> tuple[Values, Values]:
         from scipy import stats
 
-        design, centre = _design(pages, self.terms, self.limits), self.predict(pages)
+        design = _design(pages, self.terms, self.limits)
+        centre = np.maximum(design @ self.coefficients, 0)
         of_curve = np.maximum(np.sum(design @ np.array(self.covariance) * design, axis=1), 0)
         reach = stats.t.ppf(0.975, self.degrees_of_freedom) * np.sqrt(of_curve + scatter)
-        return np.maximum(centre - reach, 0), centre + reach
+        return self._as_rates(centre - reach), self._as_rates(centre + reach)
+
+    def _as_rates(self, values: Values) -> Values:
+        return np.maximum(values, 0) ** (1 if self.root_mse is None else 2)
 
 
 def fit_all(samples: Sequence[Sample]) -> dict[str, Fit]:
-    """The paper's two fits, and one on every signal.
+    """The paper's two fits, and two on every signal.
 
     A few dozen pages are too few to pick signals from, so all take part, shrunk by a ridge penalty.
     """
-    ridges = (fit_terms(samples, list(samples[0].signals), penalty) for penalty in PENALTIES)
+    signals = list(samples[0].signals)
+    ridges = (fit_terms(samples, signals, penalty) for penalty in PENALTIES)
+    roots = (fit_terms(samples, signals, penalty, of_root=True) for penalty in PENALTIES)
     return {
         "linear": fit_terms(samples, [CONFIDENCE]),
         "quadratic": fit_terms(samples, [CONFIDENCE, CONFIDENCE_SQUARED]),
         "signals": min(ridges, key=lambda fit: fit.cross_validated_mse),
+        "root": min(roots, key=lambda fit: fit.root_mse or 0),
     }
 
 
@@ -117,13 +128,17 @@ def _turns_over(fit: Fit) -> bool:
     return bend < 0 < slope
 
 
-def fit_terms(samples: Sequence[Sample], terms: list[str], penalty: float = 0.0) -> Fit:
+def fit_terms(
+    samples: Sequence[Sample], terms: list[str], penalty: float = 0.0, *, of_root: bool = False
+) -> Fit:
     pages, rates = [s.signals for s in samples], np.array([s.error_rate for s in samples])
+    values = np.sqrt(rates) if of_root else rates
+    unseen = _cross_validate(samples, values, terms, penalty)
     design = _design(pages, terms, {})
     solver = _solver(design, penalty)
-    coefficients = solver @ rates
+    coefficients = solver @ values
     freedom = max(len(samples) - float(np.trace(solver @ design)), 1)
-    variance = np.sum((rates - design @ coefficients) ** 2) / freedom
+    variance = np.sum((values - design @ coefficients) ** 2) / freedom
     return Fit(
         terms=terms,
         coefficients=coefficients.tolist(),
@@ -131,7 +146,8 @@ def fit_terms(samples: Sequence[Sample], terms: list[str], penalty: float = 0.0)
         degrees_of_freedom=freedom,
         penalty=penalty,
         limits=_limits(pages, terms),
-        cross_validated_mse=_cross_validate(samples, terms, penalty),
+        cross_validated_mse=float(np.mean((rates - (unseen**2 if of_root else unseen)) ** 2)),
+        root_mse=float(np.mean((values - unseen) ** 2)) if of_root else None,
     )
 
 
@@ -182,15 +198,16 @@ def _solver(design: Values, penalty: float) -> Values:
     return np.vstack([1 / len(design) - means @ slopes, slopes])
 
 
-def _cross_validate(samples: Sequence[Sample], terms: Sequence[str], penalty: float) -> float:
-    """The mean squared error on pages left out. A work's pages resemble each other, so leave together."""
+def _cross_validate(
+    samples: Sequence[Sample], values: Values, terms: Sequence[str], penalty: float
+) -> Values:
+    """Each page's estimate by a fit without it. A work's pages resemble each other, so leave together."""
     _, groups = np.unique([sample.work for sample in samples], return_inverse=True)
     folds = (groups if groups.max() + 1 >= LEAST_WORKS_FOR_FOLDS else np.arange(len(samples))) % FOLDS
-    rates = np.array([sample.error_rate for sample in samples])
-    estimates = np.empty_like(rates)
+    estimates = np.empty_like(values)
     for fold in np.unique(folds):
         held = folds == fold
         kept, left_out = ([sample.signals for sample in compress(samples, part)] for part in (~held, held))
-        coefficients = _solver(_design(kept, terms, {}), penalty) @ rates[~held]
+        coefficients = _solver(_design(kept, terms, {}), penalty) @ values[~held]
         estimates[held] = _design(left_out, terms, _limits(kept, terms)) @ coefficients
-    return float(np.mean((rates - np.maximum(estimates, 0)) ** 2))
+    return np.maximum(estimates, 0)
