@@ -5,9 +5,13 @@ from typing import Annotated
 
 import typer
 
+from offizin.cli.evaluate import Classes, ClassMap, describe_layout
+from offizin.cli.figures import AsJson, Report, show
 from offizin.cli.options import BatchWorkers, Device, Devices, Nodes, Precision
 
-app = typer.Typer(no_args_is_help=True, help="Train the models that find a page's lines, regions and order.")
+app = typer.Typer(
+    no_args_is_help=True, help="Train and score the models that find a page's lines, regions and order."
+)
 
 _LABELS = "Labels"
 
@@ -121,3 +125,25 @@ def train(
         precision=precision,
     )
     print(f"The model is in {folder}. Use it with: offizin read SCANS --out TEXT --detector {folder}")
+
+
+@app.command()
+def evaluate(
+    data: Annotated[Path, typer.Argument(help="A folder or archive of labelled pages.")],
+    model: Annotated[str | None, typer.Option(help="A detector's folder, if not the shipped one.")] = None,
+    proposals: Annotated[
+        bool, typer.Option("--proposals", help="Score the network's own boxes, before the structure model.")
+    ] = False,
+    as_json: AsJson = False,
+    report: Report = None,
+    class_map: ClassMap = None,
+    classes: Classes = "name",
+    device: Device = "auto",
+) -> None:
+    """Run a detector on labelled pages and score it, with its mean confidence by class."""
+    from offizin.pipeline.layout_judging import evaluate_detector
+
+    evaluation = evaluate_detector(
+        data, model, proposals=proposals, class_map=class_map, classes=classes, report=report, device=device
+    )
+    show(evaluation.figures(), as_json, describe_layout, report)

@@ -12,6 +12,11 @@ app = typer.Typer(no_args_is_help=True, help="Score text or layout against groun
 
 Truth = Annotated[Path, typer.Argument(help="The ground truth: a file, folder or archive.")]
 Output = Annotated[Path, typer.Argument(help="What is scored. Files pair with the truth by stem.")]
+ClassMap = Annotated[
+    str | None,
+    typer.Option(help="Rename, merge or remove classes on both sides: 'H1=heading,noise=', or a file."),
+]
+Classes = Annotated[str, typer.Option(help="Compare classes by name, by PAGE type, or by kind.")]
 
 
 @app.command()
@@ -40,17 +45,14 @@ def layout(
     output: Output,
     as_json: AsJson = False,
     report: Report = None,
-    class_map: Annotated[
-        str | None,
-        typer.Option(help="Rename, merge or remove classes on both sides: 'H1=heading,noise=', or a file."),
-    ] = None,
-    classes: Annotated[str, typer.Option(help="Compare classes by name, by PAGE type, or by kind.")] = "name",
+    class_map: ClassMap = None,
+    classes: Classes = "name",
 ) -> None:
     """Regions, lines and reading order of PAGE, ALTO, hOCR, COCO, Pascal VOC or YOLO."""
     from offizin.evaluation.layout_evaluation import evaluate_layout
 
     evaluation = evaluate_layout(truth, output, class_map, classes, report)
-    show(evaluation.figures(), as_json, _describe_layout, report)
+    show(evaluation.figures(), as_json, describe_layout, report)
 
 
 def _describe_text(figures: Figures) -> None:
@@ -83,7 +85,7 @@ def _describe_text(figures: Figures) -> None:
         print_table([["Truth", "Read as", "Times"], *listed], left=(0, 1))
 
 
-def _describe_layout(figures: Figures) -> None:
+def describe_layout(figures: Figures) -> None:
     def listed(scores: Figures, names: str) -> str:
         return ", ".join(f"{name.replace('_', ' ')} {decimal(scores[name])}" for name in names.split())
 
@@ -116,3 +118,9 @@ def _describe_layout(figures: Figures) -> None:
         scores = boxes.get("ap"), boxes.get("ap50"), best.get("f1"), area["f1"], area["jaccard"]
         by_class.append([name, best.get("true", 0), *map(decimal, scores)])
     print_table(by_class)
+    if confidence := figures["confidence"]:
+        means = (
+            [name, *(f"{decimal(group['mean'])} ({group['count']:,})" for group in groups.values())]
+            for name, groups in confidence.items()
+        )
+        print_table([["Mean confidence (boxes)", "All", "Right", "Wrong"], *means])

@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 from offizin.evaluation.average_precision import average_precision
+from offizin.evaluation.confidences import Confidences
 from offizin.evaluation.documents import Comparison, Content, Pair
 from offizin.evaluation.matching import Agreement, match_boxes, outlined_regions
 from offizin.evaluation.pixels import GROUPS, PixelScores
@@ -28,6 +29,7 @@ class LayoutEvaluation:
     matches: dict[str, Agreement] = field(default_factory=lambda: dict.fromkeys(_MEASURES, Agreement()))
     order: defaultdict[str, OrderAgreement] = field(default_factory=lambda: defaultdict(OrderAgreement))
     best_overlaps: BestOverlaps = field(default_factory=BestOverlaps)
+    confidences: Confidences = field(default_factory=Confidences)
     pixels: PixelScores = field(default_factory=PixelScores)
     per_page: list[dict[str, Any]] = field(default_factory=list)
     worst_pages: Worst[Pair] = field(default_factory=lambda: Worst(PAGES_SHOWN), repr=False)
@@ -38,6 +40,7 @@ class LayoutEvaluation:
         for name, agreement in matches.items():
             self.matches[name] += agreement
         mean_iou = self.best_overlaps.add(outlined_regions(truth), outlined_regions(output))
+        self.confidences.add(outlined_regions(truth), outlined_regions(output))
         self.pixels.add(truth, output)
         self._outlines.append((_without_lines(truth), _without_lines(output)))
         scores = {f"{name}_f1": matches.get(name, Agreement()).f1 for name in ("line", "region")}
@@ -65,6 +68,7 @@ class LayoutEvaluation:
             "boxes": _precision_figures(truth, output, masks=False),
             "masks": _precision_figures(truth, output, masks=True),
             "best_overlap": self.best_overlaps.figures(),
+            "confidence": self.confidences.figures(),
             "pixels": pixels,
             "matches": {name: agreement.figures() for name, agreement in self.matches.items()},
             "reading_order": {name: self.order[name].figures() for name in ("regions", "lines")},

@@ -51,6 +51,11 @@ class Detector:
             part.lines = []
         return _on_scan(regions, sighting, image)
 
+    def propose(self, image: Image) -> list[Region]:
+        """The network's own boxes, rules and pictures, which may overlap and have no order."""
+        sighting = self.finder.sight(image)
+        return _on_scan([*(found.region for found in sighting.boxes), *sighting.figures], sighting, image)
+
     def layout(self, image: Image) -> list[Region]:
         """The regions with their lines, in reading order. With the text, `read` does better."""
         return self.arrange(image).regions

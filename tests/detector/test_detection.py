@@ -1,4 +1,5 @@
 import json
+import re
 import shutil
 import subprocess
 import sys
@@ -126,3 +127,15 @@ def test_parts_of_several_body_lines_are_not_taken_for_one_large_line(detector, 
     (scan,) = (shared_data / "directory-berlin1880/dev").glob("00001145.[!x]*")
     sighting = detector.finder.sight(load_image(scan))
     assert max(trace.size for trace in sighting.traces) < 60
+
+
+@pytest.mark.parametrize("options", [[], ["--proposals"]])
+def test_evaluate_scores_a_detector_and_names_a_broken_scan(cli, data_set, tmp_path, options):
+    pages, report = data_set(count=3), tmp_path / "report.html"
+    (pages / "p2.png").write_bytes(b"torn")
+    outcome = cli("detector", "evaluate", pages, "--classes", "type", "--report", report, *options)
+    assert (outcome.exit_code, "p2.png" in outcome.stderr) == (1, True)
+    (row,) = re.findall(r"^paragraph +([\d.]+) \(\d+\) +([\d.]+) \((\d+)\)", outcome.stdout, re.MULTILINE)
+    assert float(row[1]) > 0.5
+    assert int(row[2]) >= 4
+    assert "Mean confidence" in report.read_text()

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from scipy.stats import kendalltau
 
 from offizin.evaluation.average_precision import average_precision
+from offizin.evaluation.confidences import Confidences
 from offizin.evaluation.layout_evaluation import evaluate_layout
 from offizin.evaluation.matching import match_boxes, overlaps
 from offizin.evaluation.pixels import PixelScores
@@ -172,3 +173,17 @@ def test_plain_text_has_no_layout(cli, tmp_path):
     (tmp_path / "a.gt.txt").write_text("Wien")
     outcome = cli("eval", "layout", tmp_path, tmp_path)
     assert (outcome.exit_code, "no labelled pages" in outcome.stderr) == (2, True)
+
+
+def test_mean_confidence_parts_the_right_boxes_from_the_wrong():
+    truth = [region("heading", 0, 0, 100, 20), region("entry", 0, 40, 100, 80)]
+    found = [
+        region("heading", 0, 0, 100, 21, confidence=0.9),
+        region("heading", 0, 40, 100, 80, confidence=0.5),
+        region("heading", 200, 0, 300, 20, confidence=0.1),
+        region("entry", 0, 40, 100, 80),
+    ]
+    (confidences := Confidences()).add(truth, found)
+    means = {group: (own["count"], own["mean"]) for group, own in confidences.figures()["heading"].items()}
+    assert means == {"all": (3, 0.5), "right": (1, 0.9), "wrong": (2, 0.3)}
+    assert list(confidences.figures()) == ["heading"]
