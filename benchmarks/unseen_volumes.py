@@ -1,0 +1,36 @@
+"""Typeset three volumes in faces and layouts that no shipped model has seen, for benchmarks/adapt.py.
+
+python benchmarks/unseen_volumes.py WORK CORPUS FONTS
+
+CORPUS holds de.txt and fr.txt. Below FONTS lie the files of Debian's fonts-goudybookletter, fonts-gamaliel
+and fonts-isabella. Each volume gets the folders `train` and `test`.
+"""
+
+import argparse
+from pathlib import Path
+
+from offizin import generate_pages
+from offizin.fonts.adding import add_font
+from offizin.fonts.user_faces import faces_in
+
+VOLUMES = {
+    "houses": ("GoudyBookletter1911.otf", "antiqua", "microfilm", None),
+    "intelligencer": ("Gamaliel.ttf", "blackletter", "medium", "de.txt"),
+    "annals": ("Isabella.ttf", "antiqua", "bound", "fr.txt"),
+}
+PARTS = {"train": {"n": 5, "seed": 181}, "test": {"n": 6, "seed": 182}}
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    for argument in ("work", "corpus", "fonts"):
+        parser.add_argument(argument, type=Path)
+    options = parser.parse_args()
+    for name, (font, script, ageing, text) in VOLUMES.items():
+        style, corpus = Path(__file__).with_name("volumes") / name, text and options.corpus / text
+        with faces_in(options.work / name / "faces"):
+            add_font([next(options.fonts.rglob(font))], name="volume", script=script)
+            for part, order in PARTS.items():
+                out = options.work / name / part
+                generate_pages(
+                    out=out, style=style, ageing=ageing, corpus=corpus, dpi=220, workers=1, **order
+                )
