@@ -94,6 +94,7 @@ def train(
             rich_help_panel=_RUN,
         ),
     ] = None,
+    steps: Annotated[int | None, Option(help="In place of --epochs.", rich_help_panel=_RUN)] = None,
     patience: Annotated[
         int, Option(help="Stop after so many validations without gain.", rich_help_panel=_RUN)
     ] = 5,
@@ -127,6 +128,7 @@ def train(
         augment=augment,
         minutes=minutes,
         epochs=epochs,
+        steps=steps,
         patience=patience,
         batch_size=batch_size,
         learning_rate=learning_rate,

@@ -1,9 +1,5 @@
-"""Counts the shipped languages' runs of letters: `python -m offizin.ocr_finetune.languages CORPUS OUT`.
+"""Counting the runs of letters in each language."""
 
-CORPUS holds a text for each language, named as `fr.txt`.
-"""
-
-import sys
 from functools import cache
 from pathlib import Path
 
@@ -19,13 +15,10 @@ _MOST_WORDS = 160_000
 
 
 def learn_languages(corpus: Path, out: Path) -> None:
+    """`corpus` holds a text for each language, named as `fr.txt`."""
     texts, arrays = sorted(corpus.glob("??.txt")), dict[str, NDArray]()
     for path in texts:
         words = list(filter(None, map(cache(bare_word), read_text(path).split())))
         model = LetterModel.learn(words[:: -(-len(words) // (2 * _MOST_WORDS))][:_MOST_WORDS], prune=True)
         arrays |= {f"{path.stem}.hashes": model.hashes, f"{path.stem}.levels": model.levels}
     save_arrays(out, KIND, VERSION, {"languages": [path.stem for path in texts]}, arrays)
-
-
-if __name__ == "__main__":
-    learn_languages(*map(Path, sys.argv[1:]))

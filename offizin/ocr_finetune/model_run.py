@@ -91,6 +91,8 @@ class ModelRun:
     def _steps(self) -> int | None:
         options = self._options
         steps_an_epoch = self.split.size / (options.batch_size * options.devices * options.nodes)
+        if options.steps:
+            return options.steps
         if options.epochs:
             return math.ceil(options.epochs * steps_an_epoch)
         if options.minutes:

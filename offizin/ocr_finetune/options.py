@@ -40,6 +40,7 @@ class TrainingOptions(BaseModel):
     folds: int = Field(1, ge=1, le=50)
     minutes: float | None = Field(None, gt=0)
     epochs: float | None = Field(None, gt=0)
+    steps: int | None = Field(None, ge=1)
     patience: int = Field(5, ge=1)
     batch_size: int = Field(12, ge=1, le=4096)
     learning_rate: float | None = Field(None, gt=0)

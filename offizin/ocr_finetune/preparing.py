@@ -1,6 +1,7 @@
 """`offizin ocr prepare`: line pairs in one convention, from whatever text a data set has."""
 
 from collections.abc import Iterator, Sequence
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -17,7 +18,8 @@ from offizin.outcome import Outcome
 from offizin.page import Image, Line, Page
 from offizin.page.spelling import plain_spelling
 from offizin.recognizer import load_recognizer
-from offizin.scans.images import is_image_name, load_image, save_image
+from offizin.scans.images import is_image_name, save_image
+from offizin.scans.pose import upright_lines
 from offizin.storage.stored_files import list_files
 
 _SURE_WORD, _LEAST_SURE_LENGTH = 0.8, 15
@@ -73,12 +75,18 @@ def _found_pairs(data: Path, read: Path, model_labelled: bool) -> Iterator[_Pair
     scans = {bare_stem(file.path): file for file in list_files(data) if is_image_name(file.path)}
     truths = {} if model_labelled else {item.stem: item for item in open_pages(data, transcriptions=True)}
     for item in open_pages(read, need_images=False):
-        if item.stem not in (scans if model_labelled else truths):
+        if item.stem not in scans or not (model_labelled or item.stem in truths):
             continue
-        truth, scan = None if model_labelled else truths[item.stem].load_page(), load_image(scans[item.stem])
-        for number, line in enumerate(item.load_page().lines(), 1):
+        truth, page = None if model_labelled else truths[item.stem].load_page(), item.load_page()
+        item.image_file = scans[item.stem]
+        upright_image = cache(item.upright_image)
+        for number, (line, (upright, pose)) in enumerate(
+            zip(page.lines(), upright_lines(page), strict=True), 1
+        ):
             if text := find_transcription(line.text, _rows_near(line, truth)) if truth else _sure_text(line):
-                yield _Pair(f"{item.stem}_{number:04d}", cut_line(scan, line), text, line.text)
+                yield _Pair(
+                    f"{item.stem}_{number:04d}", cut_line(upright_image(pose), upright), text, line.text
+                )
 
 
 def _rows_near(line: Line, truth: Page) -> Sequence[str]:

@@ -108,7 +108,7 @@ def train_detector(
         first = None if only and not start else structure_path(start or SHIPPED_MODEL)
         rate, budget = learning_rate if only else None, Budget(minutes and minutes * share, steps)
         try:
-            _train_structure(labellings, out, budget, first, rate, seed, device)
+            train_structure_behind(out, labellings, budget, first, rate, seed, device)
         except NoLinesError:
             if only:
                 raise
@@ -116,21 +116,23 @@ def train_detector(
     return out
 
 
-def _train_structure(
+def train_structure_behind(
+    detector: Path,
     labellings: Mapping[Path, Labelling],
-    out: Path,
     budget: Budget,
     start: Path | None,
     learning_rate: float | None,
     seed: int,
-    device: str,
+    device: str = "auto",
+    ocr: Path | None = None,
 ) -> None:
-    finder = load_finder(out, device)
+    """On what the `detector` and `ocr` see of the scans. The model goes into the detector's folder."""
+    finder = load_finder(detector, device)
     if classes := [label for label in finder.description.classes if label.kind in TEXT_KINDS]:
-        observe = bound(_Observation.of, finder, bound(transcribe, load_recognizer(device=device)))
+        observe = bound(_Observation.of, finder, bound(transcribe, load_recognizer(ocr, device=device)))
         description = Description(classes=classes, schemes=finder.description.schemes)
         train_structure(
-            Loader(labellings, observe), out / FOLDER, budget, description, start, learning_rate, seed
+            Loader(labellings, observe), detector / FOLDER, budget, description, start, learning_rate, seed
         )
 
 

@@ -1,12 +1,9 @@
-"""Trains the shipped tagger: `python -m offizin.records.training.shipped --out DIR FOLDER...`."""
+"""Training the shipped tagger, and the weights that tell headings."""
 
 from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 from random import Random
-from typing import Annotated
-
-import typer
 
 from offizin.generator.text.fielded_entries import FIELDS
 from offizin.page.spelling import plain_spelling
@@ -19,7 +16,6 @@ from offizin.records.training.fitting import blank_tagger, fit
 from offizin.records.training.heading_lines import fit_heading_weights
 from offizin.records.training.made_up_styles import stressed
 from offizin.records.training.misreadings import abbreviated, misread
-from offizin.records.training.public_sets import public_examples
 from offizin.records.words import word_spans
 
 _FEWEST_SIGHTINGS = 3
@@ -27,7 +23,7 @@ _COPIES = 10
 """Of each real entry, each misread in its own way."""
 
 
-def train_models(real: Sequence[Example], out: Path, generated: int, seed: int = 0) -> None:
+def train_fields(real: Sequence[Example], out: Path, generated: int, seed: int) -> None:
     random = Random(seed)
     made = generated_examples(generated, seed)
     examples = [misread(abbreviated(example, random), random) for example in (*made, *list(real) * _COPIES)]
@@ -54,21 +50,3 @@ def _vocabulary(examples: Sequence[Example]) -> dict[str, str]:
         column: " ".join(word for word, count in own.most_common() if count >= _FEWEST_SIGHTINGS)
         for column, own in counts.items()
     }
-
-
-def main(
-    folders: Annotated[list[Path], typer.Argument(help="Real entries with their fields.", exists=True)],
-    out: Annotated[Path, typer.Option(help="The model's folder.")],
-    without: Annotated[list[str] | None, typer.Option(help="Leave out files whose names begin so.")] = None,
-    generated: Annotated[int, typer.Option(help="How many entries to generate.")] = 60_000,
-) -> None:
-    sets = {name: own for folder in folders for name, own in public_examples(folder).items()}
-    real = [
-        example for name, own in sets.items() if not name.startswith(tuple(without or ())) for example in own
-    ]
-    train_models(real, out, generated)
-    print(f"Wrote a tagger to {out}, from {len(real)} real entries.")
-
-
-if __name__ == "__main__":
-    typer.run(main)

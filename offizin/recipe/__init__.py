@@ -1,0 +1,1 @@
+"""`make models`: training every shipped model anew. See docs/developing.md."""
