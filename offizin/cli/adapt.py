@@ -22,7 +22,9 @@ def adapt(
     ] = None,
     detector: Annotated[str | None, typer.Option(help="Start from this detector instead.")] = None,
     ocr: Annotated[str | None, typer.Option(help="Start from this recogniser instead, such as frk.")] = None,
-    font: Annotated[bool, typer.Option(help="Try lines that are set in the volume's own font.")] = True,
+    font: Annotated[
+        bool | None, typer.Option(help="Also try lines in the volume's own font.", show_default="no")
+    ] = None,
     seed: Annotated[int, typer.Option(min=0, max=2**62, help="For generated data and training.")] = 0,
     device: Device = "auto",
 ) -> None:

@@ -68,7 +68,7 @@ def test_too_few_corrections_give_one_line_and_no_folder(printed, tmp_path, cli)
 def test_an_adapted_folder_is_complete_and_no_worse(printed, tmp_path, cli):
     out, faces = tmp_path / "model", list_faces()
     command = ("adapt", printed, "--out", out, "--minutes", 0.5)
-    result = cli(*command)
+    result = cli(*command, "--font")
 
     record = json.loads((out / "adapt.json").read_bytes())
     assert (result.exit_code, "before" in result.stdout, "own font" in result.stdout) == (0, True, True)
@@ -99,6 +99,7 @@ def test_when_nothing_gets_better_it_says_so_and_the_models_keep_their_identity(
     assert all("Nothing got better" in text and "Use it" not in text for text in results)
     assert "layout of two pages" in results[0]
     assert [run.stretch for run in given] == [1, 2]
+    assert json.loads((out / "adapt.json").read_bytes())["settings"]["font"] is False
     assert given[1].minutes > 2 * given[0].minutes
     kept = LayoutReader(str(out / "detector"), str(out / "recognizer"), None, "cpu")
     assert kept.identities == LayoutReader(None, None, None, "cpu").identities

@@ -49,7 +49,7 @@ def adapt(
     from_model: Path | str | None = None,
     detector: Path | str | None = None,
     ocr: Path | str | None = None,
-    font: bool = True,
+    font: bool | None = None,
     seed: int = 0,
     device: str = "auto",
 ) -> Adapted:
@@ -57,6 +57,7 @@ def adapt(
 
     It starts from `detector` and `ocr`, or else from the parts of `from_model`, or from the shipped models.
     A finished run that is given more `minutes` is trained anew, and its earlier models compete.
+    `font` also tries lines in the volume's own font. It is off, unless the run in `out` began with it.
     """
     clock, out = Budget(minutes), Path(out)
     if out.exists() and Path(corrected).exists() and out.samefile(corrected):
@@ -72,7 +73,8 @@ def adapt(
     choose_device(device)
     lualatex_version()
     corrections = find_corrections(Path(corrected))
-    began_from = folder.stored_settings(out).get("from") or [None, None]
+    stored = folder.stored_settings(out)
+    began_from, font = stored.get("from") or [None, None], bool(stored.get("font")) if font is None else font
     identity = load_recognizer(old[RECOGNIZER]).identity
     is_of_first_model = old[RECOGNIZER] == storage.SHIPPED_MODEL and began_from[-1] == _FIRST_RECOGNIZER
     starts = [start_identity(old[DETECTOR], began_from[0]), began_from[-1] if is_of_first_model else identity]
