@@ -13,17 +13,12 @@ from offizin.detector.view import resized
 from offizin.evaluation.text import total_error_rates
 from offizin.formats.datasets import open_pages
 from offizin.page import Image, Region
-from offizin.page.roles import TEXT_KINDS
 from offizin.recognizer.storage import SHIPPED_MODEL
 from offizin.tools import tesseract
 
 ROWS = {"With layout": (1, 0), "With layout and padding": (1, 2)}
 SWEEP = {f"Scale {crop[0]}, padding {crop[1]}": crop for crop in product((0.5, 1, 2), (0, 2, 8))}
 ONE_BLOCK = 6
-
-
-def holds_text(region: Region) -> bool:
-    return region.label.kind in TEXT_KINDS and not region.children
 
 
 def read_regions(image: Image, regions: list[Region], model: Path, scale: float, padding: int) -> str:
@@ -46,9 +41,7 @@ if __name__ == "__main__":
         truths, readings = [], []
         for item in open_pages(data, transcriptions=True):
             image = item.load_image()
-            regions = [
-                part for region in detector.detect(image) for part in region.walk() if holds_text(part)
-            ]
+            regions = [part for region in detector.layout(image) for part in region.walk() if part.lines]
             truths.append(item.load_page().text)
             readings.append(
                 [tesseract.read_page(image, model).text for model in whole.values()]

@@ -49,6 +49,13 @@ class LayoutEvaluation:
         self.per_page.append({"name": pair.name, "score": score, "mean_iou": mean_iou, **scores})
         self.worst_pages.offer(-score, replace(pair, truth=Content(page=truth), output=Content(page=output)))
 
+    def forget_lines_and_order(self) -> None:
+        """For an output that is not meant to have any."""
+        self.matches |= {"line": Agreement(), "strict_line": Agreement()}
+        self.order.clear()
+        for page in self.per_page:
+            page["line_f1"] = None
+
     def class_names(self) -> tuple[set[str], set[str]]:
         """Those of the truth, and those of the output."""
         true, found = (

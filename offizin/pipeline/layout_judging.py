@@ -8,6 +8,7 @@ from tempfile import TemporaryDirectory
 from offizin.errors import InputError
 from offizin.evaluation.layout_evaluation import evaluate_layout
 from offizin.evaluation.layout_scores import LayoutEvaluation
+from offizin.evaluation.reports.layout_report import write_layout_report
 from offizin.formats.datasets import open_pages
 from offizin.formats.page_xml import write_page
 from offizin.pipeline.layout import load_detector
@@ -36,6 +37,10 @@ def evaluate_detector(
                 unread.append(str(error))
         if not found.exists():
             raise InputError(unread[0])
-        evaluation = evaluate_layout(data, found, class_map, classes, report)
-    evaluation.comparison.problems += [one for one in unread if one not in evaluation.comparison.problems]
+        evaluation = evaluate_layout(data, found, class_map, classes)
+        evaluation.comparison.problems += [one for one in unread if one not in evaluation.comparison.problems]
+        if proposals:
+            evaluation.forget_lines_and_order()
+        if report:
+            write_layout_report(evaluation, report)
     return evaluation

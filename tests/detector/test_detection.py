@@ -138,4 +138,5 @@ def test_evaluate_scores_a_detector_and_names_a_broken_scan(cli, data_set, tmp_p
     (row,) = re.findall(r"^paragraph +([\d.]+) \(\d+\) +([\d.]+) \((\d+)\)", outcome.stdout, re.MULTILINE)
     assert float(row[1]) > 0.5
     assert int(row[2]) >= 4
+    assert ("pairs in order 1.000" in outcome.stdout) == (not options)
     assert "Mean confidence" in report.read_text()
