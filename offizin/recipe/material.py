@@ -4,6 +4,7 @@ import shutil
 from collections.abc import Iterable
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 from offizin import files
 from offizin.errors import InputError, ToolError
@@ -41,7 +42,7 @@ class Material:
         if name not in self._generated:
             return self._data / name / "train"
         generate = generate_pages if name in self._plan.pages else generate_lines
-        order = self._generated[name] | {"workers": self._workers}
+        order: dict[str, Any] = self._generated[name] | {"workers": self._workers}
         order["corpus"] = self.corpus if order.get("corpus") else None
         if settings := order.pop("settings", None):
             order["style"] = self._style(name, order["style"], settings)

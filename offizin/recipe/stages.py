@@ -56,14 +56,18 @@ class Stages:
         train_detector(self._sets(stage), out, only="detector", download=self.download, **_settings(stage))
 
     def detector(self, stage: Stage) -> None:
-        start = {"from_model": self.runs / "pretraining", "keep_classes": True, "only": "detector"}
-        labels = self._labels(stage, self.plan.labels.coarse)
-        train_detector(self._sets(stage), self.runs / "detector", **start, **labels, **_settings(stage))
+        options = self._labels(stage, self.plan.labels.coarse) | _settings(stage)
+        start, out = self.runs / "pretraining", self.runs / "detector"
+        train_detector(
+            self._sets(stage), out, from_model=start, keep_classes=True, only="detector", **options
+        )
         self._publish("detector")
 
     def structure(self, stage: Stage) -> None:
         labels = self._labels(stage, [*self.plan.labels.coarse, *self.plan.labels.coarse_for_structure])
-        labellings = labellings_of(self._sets(stage), **labels | {"vague": []})
+        labellings = labellings_of(
+            self._sets(stage), labels["class_map"], (), labels["partial"], labels["coarse"]
+        )
         budget, ocr = Budget(steps=stage.steps), self.models / "recognizer"
         train_structure_behind(
             self.runs / "detector", labellings, budget, None, stage.learning_rate, stage.seed, ocr=ocr
