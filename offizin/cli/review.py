@@ -14,7 +14,7 @@ def review(
     model: Annotated[
         Path | None, typer.Option(help="A folder from `offizin adapt`, to read and estimate with.")
     ] = None,
-    calibration: Annotated[Path | None, typer.Option(help="From `offizin quality calibrate`.")] = None,
+    calibration: Annotated[Path | None, typer.Option(help="From `quality calibrate`, or default.")] = None,
     port: Annotated[int, typer.Option(help="On 127.0.0.1.", show_default="the last one, or any")] = 0,
     browser: Annotated[bool, typer.Option("--open/--no-open", help="Open the page in a browser.")] = False,
 ) -> None:

@@ -53,6 +53,7 @@ def test_only_what_a_person_checked_is_used(printed, tmp_path):
     split = write_split([found], tmp_path / "work")
     texts = [read_page(part / reviewed.name).text.splitlines() for part in (split.text, split.held_text)]
     assert ([len(part) for part in texts], split.layout) == ([12, 3], None)
+    assert len(list(read_page(split.held_text / reviewed.name).lines())) == 3
     assert sorted(texts[0] + texts[1]) == sorted(read_page(reviewed).text.splitlines()[:15])
 
 

@@ -100,7 +100,7 @@ def write_split(corrections: Sequence[Correction], work: Path) -> Split:
         held = []
     for found in with_text:
         if held:
-            _write(found, work / ("held-text" if found in held else "text"))
+            _write(found, work / ("held-text" if found in held else "text"), lambda _: True)
         else:
             _write(found, work / "held-text", lambda number: number % _HELD_BACK_EVERY == 0)
             _write(found, work / "text", lambda number: number % _HELD_BACK_EVERY != 0)
@@ -121,12 +121,17 @@ def _held_back(corrections: Sequence[Correction]) -> list[Correction]:
     return [by_length[int((turn + 1) * len(by_length) / (count + 1))] for turn in range(count)]
 
 
-def _write(found: Correction, folder: Path, keeps: Callable[[int], bool] = lambda _: True) -> None:
+def _write(found: Correction, folder: Path, keeps: Callable[[int], bool] | None = None) -> None:
+    """`keeps` picks among the checked lines, by their number. Without it, all lines stay."""
     pose = Pose.of(found.page)
     page = replace(pose.upright_page(deepcopy(found.page)), image_name=f"{found.item.stem}.png", metadata={})
     for number, line in enumerate(line for line in page.lines() if line.text):
-        line.polygon, line.words, line.text = line_outline(line), [], line.text if keeps(number) else ""
+        line.polygon, line.words, line.text = (
+            line_outline(line),
+            [],
+            line.text if not keeps or keeps(number) else "",
+        )
     for region in page.all_regions():
-        region.unsegmented_text = ""
+        region.unsegmented_text, region.lines = "", [line for line in region.lines if line.text or not keeps]
     save_image(folder / page.image_name, found.item.upright_image(pose))
     write_page(page, folder / f"{found.item.stem}.xml")
