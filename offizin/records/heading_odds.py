@@ -6,7 +6,6 @@ from pathlib import Path
 
 import numpy as np
 import safetensors.numpy
-from scipy.sparse import csr_matrix
 
 from offizin import files
 from offizin.records.features import Sequences
@@ -14,21 +13,22 @@ from offizin.records.tagger import SHIPPED
 from offizin.records.words import word_spans
 
 _FILE = "headings.safetensors"
-_SLOTS = 1 << 16
+SLOTS = 1 << 16
 
 
-def line_features(texts: Sequence[str]) -> csr_matrix:
-    """One row a text. A long text weighs no more than a short one."""
+def line_features(texts: Sequence[str]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The features' values and slots, and how many each text has. A long text weighs no more than a short."""
     words = Sequences.of(texts, [word_spans(text) for text in texts])
-    slots = words.features() % _SLOTS
+    slots = words.features() % SLOTS
     counts = words.lengths * slots.shape[1]
-    shares = np.repeat(1 / np.sqrt(counts.clip(min=1)), counts)
-    return csr_matrix((shares, slots.ravel(), np.append(0, counts.cumsum())), (len(texts), _SLOTS))
+    return np.repeat(1 / np.sqrt(counts.clip(min=1)), counts), slots.ravel(), counts
 
 
 def heading_odds(texts: Sequence[str]) -> list[float]:
     """In nats, against being a line of an entry."""
-    return (line_features(texts) @ _shipped_weights()).tolist()
+    values, slots, counts = line_features(texts)
+    owners = np.repeat(np.arange(len(texts)), counts)
+    return np.bincount(owners, values * _shipped_weights()[slots], len(texts)).tolist()
 
 
 @cache

@@ -160,7 +160,7 @@ def test_the_presets_are_the_papers_networks():
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        (["--engine", "gpt"], "'tesseract' or 'lstm'"),
+        (["--engine", "gpt"], "'lstm' or 'transformer'"),
         (["--shape", "paper"], "Add --engine lstm"),
         (["--engine", "lstm", "--shape", "huge"], "paper-small"),
         (["--engine", "lstm", "--shape", "0:200"], "filters"),

@@ -168,7 +168,7 @@ def test_unknown_models_are_refused_with_the_choices(tmp_path):
     [
         ({"version": 3}, "format version 3"),
         ({"symbols": ["a"]}, "does not fit"),
-        ({"shape": {"kind": "transformer"}}, "'shape' is wrong"),
+        ({"shape": {"kind": "oracle"}}, "'shape' is wrong"),
     ],
 )
 def test_a_damaged_model_folder_is_refused(tmp_path, change, message):

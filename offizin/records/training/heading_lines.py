@@ -6,10 +6,11 @@ from random import Random
 
 import numpy as np
 from scipy.optimize import minimize
+from scipy.sparse import csr_matrix
 from scipy.special import expit
 
 from offizin.records.features import Context
-from offizin.records.heading_odds import line_features
+from offizin.records.heading_odds import SLOTS, line_features
 from offizin.records.training.examples import Example
 
 _LINE_LENGTHS = (28, 70)
@@ -23,7 +24,8 @@ def fit_heading_weights(examples: Sequence[Example], random: Random) -> np.ndarr
         for line in textwrap.wrap(example.text, random.randint(*_LINE_LENGTHS))
     ]
     texts, is_heading = zip(*lines, strict=True)
-    features, wanted = line_features(texts), np.array(is_heading, float)
+    (values, slots, counts), wanted = line_features(texts), np.array(is_heading, float)
+    features = csr_matrix((values, slots, np.append(0, counts.cumsum())), (len(texts), SLOTS))
 
     def loss(weights: np.ndarray) -> tuple[float, np.ndarray]:
         odds = features @ weights
