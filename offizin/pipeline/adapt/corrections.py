@@ -126,11 +126,9 @@ def _write(found: Correction, folder: Path, keeps: Callable[[int], bool] | None 
     pose = Pose.of(found.page)
     page = replace(pose.upright_page(deepcopy(found.page)), image_name=f"{found.item.stem}.png", metadata={})
     for number, line in enumerate(line for line in page.lines() if line.text):
-        line.polygon, line.words, line.text = (
-            line_outline(line),
-            [],
-            line.text if not keeps or keeps(number) else "",
-        )
+        line.polygon, line.words = line_outline(line), []
+        if keeps and not keeps(number):
+            line.text = ""
     for region in page.all_regions():
         region.unsegmented_text, region.lines = "", [line for line in region.lines if line.text or not keeps]
     save_image(folder / page.image_name, found.item.upright_image(pose))
