@@ -77,6 +77,7 @@ class Compositor:
         return f"{chosen.name}/{self.pick(chosen.variants) if is_varied else 'normal'}"
 
     def type(self, face: str, size: float, leading: float = 1.2) -> Type:
+        """Printing it selects it. `face` may be a name from `offizin fonts list`."""
         face = face if "/" in face else f"{find_face(face).name}/normal"
         return Type(face, self._antiqua, size, size * leading, _character_width(face))
 
@@ -96,18 +97,23 @@ class Compositor:
         return words if len(words) <= room else words[: room + 1].rsplit(" ", 1)[0].rstrip(" ,;")
 
     def picture(self, width: float, height: float) -> Markup:
+        """A woodcut."""
         return drawings.picture(self._rng, width, height)
 
     def ornament(self, width: float, height: float) -> Markup:
+        """A headpiece, vignette, row of flowers or fancy rule, as suits the size."""
         return drawings.ornament(self._rng, width, height)
 
     def tendrils(self, side: float) -> Markup:
+        """The ground of an ornate initial."""
         return drawings.tendrils(self._rng, side)
 
     def hands(self, height: float) -> tuple[Markup, Markup]:
+        """Pointing to the right, and to the left."""
         return drawings.hands(self._rng, height)
 
     def border(self, size: float) -> tuple[Markup, Markup]:
+        """A square piece of a cast border, lying and standing."""
         return drawings.border(self._rng, size)
 
 

@@ -1,1 +1,1 @@
-"""Settling doubtful words by the languages and the words of their volume. See docs/recognizers.md."""
+"""Settling doubtful words by the languages and the words of their volume. See docs/reading.md."""

@@ -1,1 +1,1 @@
-"""The steps in order: what combines the generator, the detector and the recogniser."""
+"""The steps in order: `read`, `detector train`, `adapt`, the demo and `doctor`."""

@@ -19,7 +19,7 @@ _RULINGS: dict[Ruling, float] = {"grid": 1, "ruled": 4, "half-ruled": 2.2, "unru
 def set_table(
     rng: np.random.Generator, text: Writer, width: float, height: float, type: Type, kind: str | None = None
 ) -> Markup:
-    """A table that is at most `width` points wide and about `height` high."""
+    """A template's `tabulated`: at most `width` points wide, about `height` high, of the class `table`."""
     random = Random(int(rng.integers(2**63)))
     kind = kind or random.choices(list(KINDS), list(KINDS.values()))[0]
     if kind not in KINDS:
