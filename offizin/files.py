@@ -62,7 +62,7 @@ def locked(folder: Path) -> Iterator[None]:
         os.close(handle)
 
 
-def digest(content: bytes | memoryview | memoryview) -> str:
+def digest(content: bytes | memoryview) -> str:
     """Short, and enough to tell whether something has changed."""
     return hashlib.sha256(content).hexdigest()[:12]
 

@@ -72,13 +72,14 @@ class Order:
             raise InputError(f"{folder}: holds files that `gen` did not make. Give --out another folder.")
         else:
             files.write_text(path, json.dumps(record, indent=2, ensure_ascii=False) + "\n")
-        files.remove_partial_files(folder)
-        try:
-            yield
-        finally:
-            # A run that made nothing must not stand in the way of the corrected one.
-            if not _holds_output(folder):
-                path.unlink(missing_ok=True)
+        with files.locked(folder):  # a second run would take this one's partial files for leftovers
+            files.remove_partial_files(folder)
+            try:
+                yield
+            finally:
+                # A run that made nothing must not stand in the way of the corrected one.
+                if not _holds_output(folder):
+                    path.unlink(missing_ok=True)
 
     def rng(self, index: int, *purpose: int) -> np.random.Generator:
         """Each sheet has its own chance, so that neither the workers nor a restart change it."""

@@ -1,5 +1,6 @@
 import json
 from collections import Counter
+from concurrent.futures import ThreadPoolExecutor, wait
 from pathlib import Path
 
 import cv2
@@ -8,11 +9,13 @@ import pytest
 from pycocotools.coco import COCO
 
 from offizin.errors import InputError
+from offizin.files import atomic_path
 from offizin.formats.page_xml import read_page
 from offizin.generator.ageing import steps
 from offizin.generator.ageing.presets import Condition
 from offizin.generator.dataset import choose_validation
 from offizin.generator.lines import generate_lines
+from offizin.generator.order import Order
 from offizin.generator.pages import generate_pages
 from offizin.generator.printable_corpus import load_printable_corpus
 from offizin.generator.styles import built_in_styles, find_style
@@ -205,6 +208,20 @@ def test_a_stray_word_that_no_font_prints_is_named_and_left_out(tmp_path, caplog
     assert generate_lines(2, tmp_path / "out", corpus=corpus).made == 2
     assert "漢" in caplog.text and "2 of 1204" in caplog.text
     assert load_printable_corpus(corpus).corpus.text.endswith("Graz\nLinz Prag\n")
+
+
+def test_a_second_run_in_one_folder_leaves_the_first_ones_files_alone(tmp_path):
+    order = Order("pages", (find_style("book"),), 0, 100, None)
+
+    def second_run():
+        with order.claim(tmp_path):
+            return (tmp_path / "coco.json").read_text()
+
+    with ThreadPoolExecutor() as pool, order.claim(tmp_path), atomic_path(tmp_path / "coco.json") as partial:
+        partial.write_text("{}")
+        wait([second := pool.submit(second_run)], timeout=0.3)
+
+    assert second.result() == "{}"
 
 
 def test_the_style_in_the_manual_works(tmp_path):
