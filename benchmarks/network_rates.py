@@ -22,7 +22,7 @@ from offizin.detector.networks import load_network
 from offizin.detector.view import make_view
 from offizin.recognizer import storage
 from offizin.recognizer.line_model import LineModel
-from offizin.recognizer.networks import stack_lines
+from offizin.recognizer.line_network import stack_lines
 from offizin.recognizer.onnx_network import OnnxNetwork
 from offizin.runtime.integers import product_session
 from offizin.scans.images import load_image

@@ -1,4 +1,4 @@
-"""Reading with a transformer's decoder, held to the image by CTC (Watanabe et al. 2017).
+"""Reading with a transformer's decoder, held to the image by CTC.
 
 Alone, a decoder that is unsure skips words or repeats them, and cannot say where a word stands.
 """

@@ -8,8 +8,9 @@ from functools import cached_property
 import regex
 import torch
 
+from offizin.recognizer.line_network import LineNetwork
 from offizin.recognizer.line_weights import LineWeights
-from offizin.recognizer.networks import LineNetwork, build_network
+from offizin.recognizer.networks import build_network
 from offizin.recognizer.shapes import AnyShape
 from offizin.runtime import model_folder
 

@@ -24,6 +24,11 @@ class LineNetwork(nn.Module):
         """For the symbols and, if the network knows them, the type styles."""
         return [self.output]
 
+    @property
+    def encoding_layers(self) -> list[nn.Module]:
+        """Those of `encode`, which may compute in 16 bits."""
+        return [layer for layer in self.children() if layer not in self.heads]
+
     def forward(self, lines: Tensor, widths: Tensor) -> Tensor:
         return self.logits(self.encode(lines, widths))
 

@@ -1,12 +1,10 @@
 """The network for each shape."""
 
 from offizin.recognizer.convolutional import ConvolutionalNetwork
-from offizin.recognizer.line_network import LineNetwork, stack_lines
+from offizin.recognizer.line_network import LineNetwork
 from offizin.recognizer.recurrent import CnnLstmNetwork, TesseractNetwork
 from offizin.recognizer.shapes import AnyShape, ConvolutionalShape, TesseractShape, TransformerShape
 from offizin.recognizer.transformer import TransformerNetwork
-
-__all__ = ["CnnLstmNetwork", "LineNetwork", "TesseractNetwork", "build_network", "stack_lines"]
 
 
 def build_network(shape: AnyShape, outputs: int) -> LineNetwork:

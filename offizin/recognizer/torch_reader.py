@@ -11,7 +11,7 @@ from offizin.recognizer.joint_decoding import write_lines
 from offizin.recognizer.line_images import Pixels
 from offizin.recognizer.line_model import LineModel
 from offizin.recognizer.line_network import stack_lines
-from offizin.recognizer.transformer import Decoder, TransformerNetwork
+from offizin.recognizer.transformer import TransformerNetwork
 from offizin.runtime.devices import uses_bf16
 
 _COLUMNS_A_BATCH = {"cpu": 16_000, "cuda": 200_000}
@@ -26,9 +26,8 @@ class TorchReader:
         in_bf16 = uses_bf16(self._device, precision) and (self._device.type == "cpu" or precision == "bf16")
         self._dtype = torch.bfloat16 if in_bf16 else torch.float32
         self._network = copy.deepcopy(model.network).to(device).eval()
-        for layer in self._network.children():
-            if layer not in self._network.heads and not isinstance(layer, Decoder):
-                layer.to(self._dtype)
+        for layer in self._network.encoding_layers:
+            layer.to(self._dtype)
 
     def read(self, crops: Sequence[Crop]) -> list[Reading]:
         lines = {

@@ -24,6 +24,10 @@ class TransformerNetwork(ConvolutionalNetwork):
         self.encoders = nn.ModuleList(_EncoderLayer(shape) for _ in range(shape.encoders))
         self.decoder = Decoder(shape)
 
+    @property
+    def encoding_layers(self) -> list[nn.Module]:
+        return [layer for layer in super().encoding_layers if layer is not self.decoder]
+
     def _finished(self, features: Tensor, inside: Tensor) -> Tensor:
         places = _waves(torch.arange(features.shape[1], device=features.device), features)
         for layer in self.encoders:

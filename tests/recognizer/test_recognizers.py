@@ -15,8 +15,9 @@ from offizin.generator.lines import generate_lines
 from offizin.page import Box
 from offizin.recognizer import load_recognizer, storage
 from offizin.recognizer.inference import Crop
+from offizin.recognizer.line_network import stack_lines
 from offizin.recognizer.line_weights import LineWeights
-from offizin.recognizer.networks import build_network, stack_lines
+from offizin.recognizer.networks import build_network
 from offizin.recognizer.onnx_network import OnnxNetwork
 from offizin.recognizer.shapes import CnnLstmShape, ConvolutionalShape, TesseractShape
 from offizin.tools import tesseract
