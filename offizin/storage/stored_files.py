@@ -19,11 +19,25 @@ from offizin.errors import InputError
 from offizin.storage import limits
 from offizin.storage.notes import first_few
 
+try:
+    from lzma import LZMAError
+except ImportError:  # some builds of Python lack it, and tarfile then says so
+    from tarfile import CompressionError as LZMAError  # type: ignore[assignment]
+
 logger = logging.getLogger(__name__)
 
-ARCHIVE_SUFFIXES = (".tar.gz", ".tgz", ".tar", ".zip")
+ARCHIVE_SUFFIXES = (".tar.gz", ".tgz", ".tar.xz", ".tar.bz2", ".tar", ".zip")
 EXPORT_MARK = ".offizin-export.json"
 """A subfolder with this file repeats the pages around it, and is passed over."""
+_ARCHIVE_FAULTS = (
+    tarfile.TarError,
+    zipfile.BadZipFile,
+    zlib.error,
+    LZMAError,
+    EOFError,
+    OSError,
+    RuntimeError,
+)
 _CLUTTER = {"__MACOSX", "Thumbs.db", "desktop.ini"}
 
 _Member: TypeAlias = tuple[str, int, Callable[[], bytes] | None]
@@ -187,7 +201,7 @@ def _read_archive(path: Path) -> Iterator[StoredFile]:
             is_zip = stream.read(2) == b"PK"
             stream.seek(0)
             yield from _safe_members(path, _zip_members(path, stream) if is_zip else _tar_members(stream))
-    except (tarfile.TarError, zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError) as error:
+    except _ARCHIVE_FAULTS as error:
         cause = str(error).splitlines()[0].rstrip(":")
         raise InputError(f"{path}: the archive cannot be read ({cause}). Pack it again.") from error
 

@@ -157,6 +157,23 @@ def test_archive_paths_reach_nothing_outside(tmp_path, scan, caplog):
     assert "../b.gt.txt, c.gt.txt" in caplog.text
 
 
+@pytest.mark.parametrize("packing", ["gz", "xz", "bz2"])
+def test_a_tar_is_read_in_each_packing_and_its_damage_is_named(tmp_path, packing):
+    path = tmp_path / f"lines.tar.{packing}"
+    noise = np.random.default_rng(0).integers(256, size=(200, 900), dtype=np.uint8)
+    with tarfile.open(path, f"w:{packing}") as archive:
+        for name, content in {"a.png": encode_image(noise, ".png"), "a.gt.txt": b"Wien"}.items():
+            info = tarfile.TarInfo(name)
+            info.size = len(content)
+            archive.addfile(info, io.BytesIO(content))
+    assert [line.text for line in open_lines(tmp_path)] == ["Wien"]
+
+    packed = path.read_bytes()
+    path.write_bytes(packed[:90_000] + bytes(50_000))
+    with pytest.raises(InputError, match="Pack it again"):
+        open_lines(path)
+
+
 def test_a_large_archive_is_refused_from_its_headers(tmp_path, monkeypatch):
     info = tarfile.TarInfo("large.png")
     info.size = 5_000_000_000
