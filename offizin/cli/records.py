@@ -41,7 +41,7 @@ def records(
         if model is None:
             raise InputError("--learn needs a folder for what it learns. Name one with --model.")
         refuse_to_replace(table_path(folder, out), learn)
-        print(learn_fields(learn, model))
+        print(learn_fields(learn, model, volume=folder))
     outcome = export_records(folder, out, kind=kind, names=names, model=model, abbreviations=abbreviations)
     other = "articles" if outcome.kind == "entries" else "entries"
     advice = (

@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 from offizin.errors import InputError
+from offizin.page import TypeStyle, Word
 from offizin.records.training.corrections import read_corrections
 from offizin.records.training.public_sets import public_examples
 from offizin.records.training.row_labels import row_labels
@@ -56,6 +57,19 @@ def test_learning_replaces_nothing_of_the_users(tmp_path, listed, cli):
     assert not (tmp_path / "model").exists()
     table.write_text(table.read_text("utf-8").rstrip() + "x\n", "utf-8")
     assert "marked in `checked`" in cli("records", tmp_path).stderr
+
+
+def test_a_row_that_its_type_styles_decided_is_not_taken_for_corrected(tmp_path, column, records, cli):
+    (entry,) = column(("entry", "Karl Otto Maler, Markt 4."))
+    (line,) = entry.lines
+    line.words = [Word(line.polygon, text, style=TypeStyle(0)) for text in line.text.split()]
+    line.words[0].style = TypeStyle.BOLD
+    assert records([entry], kind="entries")[0]["surname"] == "Karl"
+    cli("records", tmp_path, "--kind", "entries", "--out", table := tmp_path / "mine.csv")
+
+    result = cli("records", tmp_path, "--learn", table, "--model", tmp_path / "model")
+
+    assert "no row moves a word" in result.stderr
 
 
 @pytest.mark.parametrize(

@@ -10,6 +10,8 @@ import numpy as np
 
 from offizin.errors import InputError
 from offizin.page.spelling import plain_spelling
+from offizin.records.confidence import word_styles
+from offizin.records.entries import whole_entries
 from offizin.records.features import Context
 from offizin.records.fields import Tagged, own_label
 from offizin.records.mending import MENDED_COLUMNS
@@ -22,6 +24,7 @@ from offizin.records.training.misreadings import misread
 from offizin.records.training.row_labels import RowLabels, row_labels
 from offizin.records.words import word_spans
 from offizin.storage.notes import counted, first_few
+from offizin.volume.leaves import Volume
 
 log = logging.getLogger(__name__)
 
@@ -31,6 +34,8 @@ _REHEARSED = 500
 _FEWEST_UNTOUCHED = 50
 
 _Taught = tuple[CorrectedRow, Tagged, RowLabels]
+_Styles = dict[tuple[str, str], list[int]]
+"""Of each word of an entry, by its page and its text."""
 
 
 @dataclass
@@ -50,8 +55,13 @@ class Lesson:
         )
 
 
-def learn_fields(table: Path | str, model: Path | str, *, start: Path | str | None = None) -> Lesson:
-    """Train the folder `model` from a corrected CSV or XLSX file. `start` is the shipped one unless named."""
+def learn_fields(
+    table: Path | str, model: Path | str, *, start: Path | str | None = None, volume: Path | str | None = None
+) -> Lesson:
+    """Train the folder `model` from a corrected CSV or XLSX file. `start` is the shipped one unless named.
+
+    `volume` has the table's pages. Without their type styles, some untouched rows pass for corrected ones.
+    """
     table, model = Path(table), Path(model)
     is_free = not model.exists() or (model.is_dir() and (holds_tagger(model) or not any(model.iterdir())))
     if not is_free or model.resolve() == SHIPPED.resolve():
@@ -59,7 +69,7 @@ def learn_fields(table: Path | str, model: Path | str, *, start: Path | str | No
             f"{model}: holds something else than a model of yours. Name a new folder with --model."
         )
     corrections, tagger = read_corrections(table), load_tagger(start)
-    tagged = _tagged(tagger, corrections.rows)
+    tagged = _tagged(tagger, corrections.rows, _type_styles(Path(volume), tagger) if volume else {})
     bare = without_headings(corrections.rows, "occupation") if "occupation" in corrections.columns else None
     rows = [
         (row, own, row_labels(own, row.cells, corrections.columns))
@@ -87,12 +97,20 @@ def learn_fields(table: Path | str, model: Path | str, *, start: Path | str | No
     return Lesson(model, len(chosen), sum(own.is_corrected for *_, own in chosen), own_columns, from_heading)
 
 
-def _tagged(tagger: Tagger, rows: Sequence[CorrectedRow]) -> list[Tagged]:
+def _type_styles(volume: Path, tagger: Tagger) -> _Styles:
+    entries = whole_entries(Volume(volume).opened(), tagger)
+    return {(entry.page, entry.text): word_styles(entry.lines, entry.text) for entry in entries}
+
+
+def _tagged(tagger: Tagger, rows: Sequence[CorrectedRow], styles: _Styles) -> list[Tagged]:
     """Page by page, as when the table was written, however the rows have been sorted since."""
-    pages: dict[str, list[CorrectedRow]] = {}
+    pages: dict[str, list[str]] = {}
     for row in rows:
-        pages.setdefault(row.cells.get("page", ""), []).append(row)
-    tagged = {page: iter(tagger.tag([row.cells["text"] for row in own])) for page, own in pages.items()}
+        pages.setdefault(row.cells.get("page", ""), []).append(row.cells["text"])
+    tagged = {
+        page: iter(tagger.tag(texts, styles=[styles.get((page, text), []) for text in texts]))
+        for page, texts in pages.items()
+    }
     return [next(tagged[row.cells.get("page", "")]) for row in rows]
 
 
