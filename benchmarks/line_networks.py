@@ -1,6 +1,6 @@
-"""The recognisers that two papers compare, each trained from random weights for a fixed CPU time.
+"""The recognisers that two papers compare, each trained from random weights on one core.
 
-python benchmarks/line_networks.py DATA WORK [--only A,B] [--scale 1]
+python benchmarks/line_networks.py DATA WORK [--only A,B]
 
 A killed run is continued, and a finished one only scored again. CER is over the longer text.
 """
@@ -27,18 +27,21 @@ KNOWN_EVERY = 12
 
 class Run(NamedTuple):
     data: str
-    minutes: float
     published: str
     options: dict[str, Any]
 
 
+# The Swedish networks differ fifteenfold in size, so they get equal steps: one and a half passes.
+EQUAL_STEPS = {"engine": "lstm", "steps": 750, "height": 32}
 RUNS = {
-    "lstm": Run(GERMAN, 20, "2.2 %", {"shape": "paper-small"}),
-    "transformer": Run(GERMAN, 20, "2.1 %; new titles 6.5 %", {"shape": "transformer"}),
-    "paper-small": Run(SWEDISH, 12, "3.94 %", {"shape": "paper-small"}),
-    "paper": Run(SWEDISH, 20, "3.56 %", {"shape": "paper"}),
-    "paper-large": Run(SWEDISH, 30, "4.45 %", {"shape": "paper-large"}),
-    "five-folds": Run(SWEDISH, 60, "2.57 %, of `paper`", {"shape": "paper-small", "folds": 5}),
+    "lstm": Run(GERMAN, "2.2 %", {"engine": "lstm", "shape": "paper-small", "minutes": 20}),
+    "transformer": Run(
+        GERMAN, "2.1 %; new titles 6.5 %", {"engine": "transformer", "shape": "transformer", "minutes": 20}
+    ),
+    "paper-small": Run(SWEDISH, "3.94 %", EQUAL_STEPS | {"shape": "paper-small"}),
+    "paper": Run(SWEDISH, "3.56 %", EQUAL_STEPS | {"shape": "paper"}),
+    "paper-large": Run(SWEDISH, "4.45 %", EQUAL_STEPS | {"shape": "paper-large"}),
+    "five-folds": Run(SWEDISH, "2.57 %, of `paper`", EQUAL_STEPS | {"shape": "paper-small", "folds": 5}),
 }
 
 
@@ -77,15 +80,13 @@ if __name__ == "__main__":
     parser.add_argument("data", type=Path)
     parser.add_argument("work", type=Path)
     parser.add_argument("--only", default=",".join(RUNS))
-    parser.add_argument("--scale", type=float, default=1, help="multiplies each run's minutes")
     options = parser.parse_args()
     count_cpu_time_only()
-    print("| Network | CPU minutes | CER | Published |")
+    print("| Network | CER | Published |")
     for name in options.only.split(","):
         run, model = RUNS[name], options.work / name
         training, tests = lines_of(run.data, options.data, options.work)
-        engine, minutes = name if name == "transformer" else "lstm", options.scale * run.minutes
-        train_recognizer([training], model, engine=engine, minutes=minutes, **run.options)
+        train_recognizer([training], model, **run.options)
         for path in [model, *model.glob("fold-*"), *([without_ctc(model)] if name == "transformer" else [])]:
             rates = "; ".join(f"{key} {error_rate(path, lines):.2%}" for key, lines in tests.items())
-            print(f"| {path.name} | {minutes:g} | {rates} | {run.published} |", flush=True)
+            print(f"| {path.name} | {rates} | {run.published} |", flush=True)

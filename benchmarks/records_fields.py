@@ -3,6 +3,7 @@
 python benchmarks/records_fields.py pages TRUTH OUT               the true text as pages, one region an entry
 python benchmarks/records_fields.py rows TRUTH READ [MODEL]       right rows, and the use of doubt
 python benchmarks/records_fields.py teach TRUTH READ TITLE MODEL  before and after 50 corrected rows
+python benchmarks/records_fields.py without TITLE MODEL TRAIN...  train a tagger that has not seen TITLE
 python benchmarks/records_fields.py speed                         entries a second
 
 A field is right if its letters and figures are 90 % like the true ones. For `teach`, MODEL has not seen
@@ -28,11 +29,14 @@ from offizin.formats.page_xml import write_page
 from offizin.page import Box, Line, Page, Region
 from offizin.page.hyphens import join_lines
 from offizin.page.spelling import plain_spelling
+from offizin.recipe.plan import load_plan
 from offizin.records import export_records
 from offizin.records.fields import MAIN_COLUMNS
 from offizin.records.tagger import load_tagger
 from offizin.records.training.examples import generated_examples
+from offizin.records.training.public_sets import public_examples
 from offizin.records.training.teaching import learn_fields
+from offizin.records.training.train import train_fields
 from offizin.storage.text_files import read_json, read_table, read_text, write_table
 
 Row = dict[str, str]
@@ -131,6 +135,13 @@ def teach(truth: Path, read: Path, title: Path, model: Path) -> None:
     )
 
 
+def without(title: Path, model: Path, *sets: Path) -> None:
+    volumes = {name: own for path in sets for name, own in public_examples(path).items()}
+    real = [example for name, own in volumes.items() if not name.startswith(str(title)) for example in own]
+    stage = load_plan().stages["fields"]
+    train_fields(real, model, stage.steps, stage.seed)
+
+
 def pages(truth: Path, out: Path) -> None:
     """The transcriptions mark no headings, so these are entries too."""
     entries = {p.stem: [r["text_ocr"].split("\n") for r in read_json(p)] for p in truth.glob("*.json")}
@@ -155,7 +166,7 @@ def speed() -> None:
 
 
 if __name__ == "__main__":
-    commands = {"pages": pages, "rows": rows, "teach": teach, "speed": speed}
+    commands = {"pages": pages, "rows": rows, "teach": teach, "without": without, "speed": speed}
     if len(sys.argv) < 2 or sys.argv[1] not in commands:
         sys.exit(__doc__)
     commands[sys.argv[1]](*map(Path, sys.argv[2:]))

@@ -20,17 +20,22 @@ VOLUMES = {
 }
 PARTS = {"train": {"n": 5, "seed": 181}, "test": {"n": 6, "seed": 182}}
 
+
+def typeset(volume: Path, texts: Path, out: Path, n: int, seed: int) -> None:
+    """Pages of the volume whose folder this is, in the face that it holds."""
+    _, _, ageing, text = VOLUMES[volume.name]
+    style, corpus = Path(__file__).with_name("volumes") / volume.name, text and texts / text
+    with faces_in(volume / "faces"):
+        generate_pages(n, out, style=style, ageing=ageing, corpus=corpus, dpi=220, workers=1, seed=seed)
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     for argument in ("work", "corpus", "fonts"):
         parser.add_argument(argument, type=Path)
     options = parser.parse_args()
-    for name, (font, script, ageing, text) in VOLUMES.items():
-        style, corpus = Path(__file__).with_name("volumes") / name, text and options.corpus / text
-        with faces_in(options.work / name / "faces"):
+    for name, (font, script, *_) in VOLUMES.items():
+        with faces_in((volume := options.work / name) / "faces"):
             add_font([next(options.fonts.rglob(font))], name="volume", script=script)
-            for part, order in PARTS.items():
-                out = options.work / name / part
-                generate_pages(
-                    out=out, style=style, ageing=ageing, corpus=corpus, dpi=220, workers=1, **order
-                )
+        for part, order in PARTS.items():
+            typeset(volume, options.corpus, volume / part, **order)
