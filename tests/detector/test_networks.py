@@ -5,7 +5,7 @@ from torchvision.models import resnet18
 from torchvision.ops import roi_align
 
 from offizin.detector.description import Description
-from offizin.detector.networks import build_network, proposals
+from offizin.detector.networks import build_network, proposals, rcnn
 from offizin.detector.networks.heads import STRIDE, sample_boxes
 from offizin.detector.networks.interface import as_batch
 from offizin.detector.presets import PRESETS
@@ -92,8 +92,24 @@ def test_an_images_features_do_not_depend_on_the_rest_of_its_batch():
     assert torch.allclose(backbone(images)["fine"][:1], backbone(images[:1])["fine"], atol=1e-3)
 
 
+@pytest.mark.parametrize("count", [0, 1, 30])
+def test_the_paper_preset_labels_anchors_as_torchvision_does_a_few_boxes_at_a_time(monkeypatch, count):
+    monkeypatch.setitem(rcnn._PAIRS_AT_ONCE, False, 10_000)
+    rpn = network_of("faster-rcnn", "paper").model.rpn
+    corners = torch.randint(0, 60, (3000 + count, 2)).float()
+    boxes = torch.cat([corners, corners + torch.randint(5, 30, corners.shape)], dim=1)
+    given = [boxes[count:]], [{"boxes": boxes[:count]}]
+
+    ours, theirs = rpn.assign_targets_to_anchors(*given), type(rpn).assign_targets_to_anchors(rpn, *given)
+
+    (labels,), (matched,) = ours
+    assert torch.equal(labels, theirs[0][0])
+    assert torch.equal(matched[labels > 0], theirs[1][0][labels > 0])
+    assert (labels > 0).sum() >= count
+
+
 def test_each_box_gets_the_anchor_that_fits_it_best(monkeypatch):
-    monkeypatch.setitem(proposals._PAIRS_AT_ONCE, False, 1)
+    monkeypatch.setitem(rcnn._PAIRS_AT_ONCE, False, 1)
     boxes = torch.tensor([[0.0, 0, 100, 10], [900, 900, 910, 910], [200, 0, 210, 80]])
     anchors = torch.tensor([[200.0, 10, 210, 70], [0, 0, 40, 10], [30, 0, 70, 10], [500, 0, 540, 10]])
     fit, owner = proposals._best_relative_iou(boxes, anchors)

@@ -6,7 +6,7 @@ import torch
 from torch import Tensor, nn
 from torchvision.models.detection import FasterRCNN
 from torchvision.models.detection.backbone_utils import BackboneWithFPN
-from torchvision.ops import MultiScaleRoIAlign
+from torchvision.ops import MultiScaleRoIAlign, box_iou
 
 from offizin.detector.description import Description
 from offizin.detector.design import LEAST_SCORE, MASK_GRID, MOST_DETECTIONS
@@ -18,8 +18,16 @@ from offizin.detector.networks.interface import (
 )
 from offizin.detector.networks.map_head import MapHead, map_loss
 from offizin.detector.networks.mask_head import MaskHead, Pool
-from offizin.detector.networks.rcnn import FittedAnchors, full_precision, run_backbone, with_regions
+from offizin.detector.networks.rcnn import (
+    FittedAnchors,
+    full_precision,
+    nearby_anchors,
+    run_backbone,
+    with_regions,
+)
 from offizin.detector.networks.resnets import grey_resnet
+
+_POSITIVE_FROM, _NEGATIVE_BELOW = 0.7, 0.3
 
 
 class PaperRcnn(Network):
@@ -36,6 +44,7 @@ class PaperRcnn(Network):
             box_score_thresh=LEAST_SCORE,
             box_detections_per_img=MOST_DETECTIONS,
         )
+        self.model.rpn.assign_targets_to_anchors = label_anchors
         self.mask_head = MaskHead(256, 256, depth=4) if description.arch == "mask-rcnn" else None
         self.map_head = MapHead(256, 256) if description.finds_lines else None
 
@@ -83,6 +92,25 @@ class PaperRcnn(Network):
             for layer, rows in (("cls_score", 1), ("bbox_pred", 4))
             for part in ("weight", "bias")
         }
+
+
+def label_anchors(
+    anchors: list[Tensor], targets: list[dict[str, Tensor]]
+) -> tuple[list[Tensor], list[Tensor]]:
+    """torchvision's labels of 1, 0 or -1 (left out) and each anchor's box, in little memory."""
+    labels, matched = [], []
+    for grid, target in zip(anchors, targets, strict=True):
+        boxes, fit = target["boxes"], torch.zeros_like(grid[:, 0])
+        owner, is_best = torch.zeros_like(fit, dtype=torch.long), torch.zeros_like(fit, dtype=torch.bool)
+        for first, some, near in nearby_anchors(boxes, grid.T.contiguous()):
+            iou = box_iou(some, grid[near])
+            best, index = iou.max(dim=0)
+            owner[near] = torch.where(best > fit[near], index + first, owner[near])
+            fit[near] = fit[near].maximum(best)
+            is_best[near] |= (iou == iou.amax(dim=1, keepdim=True)).any(dim=0)
+        labels.append(torch.where(is_best | (fit >= _POSITIVE_FROM), 1, -(fit >= _NEGATIVE_BELOW).float()))
+        matched.append(boxes[owner] if len(boxes) else torch.zeros_like(grid))
+    return labels, matched
 
 
 def _pool(features: dict[str, Tensor], index: int, size: tuple[int, int]) -> Pool:

@@ -6,14 +6,12 @@ from torchvision.models.detection.image_list import ImageList
 from torchvision.models.detection.rpn import RegionProposalNetwork, RPNHead, concat_box_prediction_layers
 
 from offizin.detector.design import CANDIDATES_PER_LEVEL, LEAST_OBJECTNESS, MOST_PROPOSALS, SAME_PROPOSAL_IOU
-from offizin.detector.networks.rcnn import FittedAnchors
+from offizin.detector.networks.rcnn import FittedAnchors, nearby_anchors
 
 # Shares of the IoU that a box's best anchor reaches. Few anchors meet a fixed IoU with a rule or a line.
 _POSITIVE_FROM = 0.8
 _NEGATIVE_BELOW = 0.6
 _RARE_LOGIT = -4.0
-_PAIRS_AT_ONCE = {True: 2**25, False: 2**18}
-"""Of boxes and anchors: on a GPU, and in a CPU's cache."""
 
 
 class ProposalNetwork(RegionProposalNetwork):
@@ -85,15 +83,10 @@ def _best_relative_iou(boxes: Tensor, anchors: Tensor) -> tuple[Tensor, Tensor]:
     """For each anchor, its best box, and their IoU as a share of the best that this box reaches."""
     sides = anchors.T.contiguous()
     fit, owner = torch.zeros_like(sides[0]), torch.zeros_like(sides[0], dtype=torch.long)
-    count = max(_PAIRS_AT_ONCE[anchors.is_cuda] // len(anchors), 1)
-    for first in range(0, len(boxes), count):
-        some = boxes[first : first + count]
-        low, high = some[:, :2].amin(dim=0)[:, None], some[:, 2:].amax(dim=0)[:, None]
-        near = ((sides[:2] < high) & (sides[2:] > low)).all(dim=0).nonzero()[:, 0]
-        if len(near):
-            best, index = _relative_iou(some, sides[:, near]).max(dim=0)
-            owner[near] = torch.where(best > fit[near], index + first, owner[near])
-            fit[near] = fit[near].maximum(best)
+    for first, some, near in nearby_anchors(boxes, sides):
+        best, index = _relative_iou(some, sides[:, near]).max(dim=0)
+        owner[near] = torch.where(best > fit[near], index + first, owner[near])
+        fit[near] = fit[near].maximum(best)
     return fit, owner
 
 

@@ -1,6 +1,6 @@
 """What both presets of the R-CNNs have in common."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import torch
 from torch import Tensor
@@ -9,6 +9,9 @@ from torchvision.models.detection.image_list import ImageList
 
 from offizin.detector.networks.interface import Target
 
+_PAIRS_AT_ONCE = {True: 2**25, False: 2**18}
+"""Of boxes and anchors: on a GPU, and in a CPU's cache."""
+
 
 class FittedAnchors(AnchorGenerator):
     """Any widths and heights, where torchvision would combine every size with every ratio."""
@@ -16,6 +19,20 @@ class FittedAnchors(AnchorGenerator):
     def __init__(self, levels: Sequence[Sequence[tuple[float, float]]]) -> None:
         super().__init__([(1,) * len(level) for level in levels], [(1.0,)] * len(levels))
         self.cell_anchors = [torch.tensor([(-w, -h, w, h) for w, h in level]) / 2 for level in levels]
+
+
+def nearby_anchors(boxes: Tensor, sides: Tensor) -> Iterator[tuple[int, Tensor, Tensor]]:
+    """A few boxes at a time: the first one's index, the boxes, and the anchors that they may touch.
+
+    `sides` is 4 x anchors. All pairs of a newspaper page at once would take 20 GB.
+    """
+    count = max(_PAIRS_AT_ONCE[sides.is_cuda] // sides.shape[1], 1)
+    for first in range(0, len(boxes), count):
+        some = boxes[first : first + count]
+        low, high = some[:, :2].amin(dim=0)[:, None], some[:, 2:].amax(dim=0)[:, None]
+        near = ((sides[:2] < high) & (sides[2:] > low)).all(dim=0).nonzero()[:, 0]
+        if len(near):
+            yield first, some, near
 
 
 def run_backbone(backbone: torch.nn.Module, images: Tensor) -> tuple[ImageList, dict[str, Tensor]]:
