@@ -11,6 +11,7 @@ import logging
 import shutil
 from itertools import groupby, zip_longest
 from pathlib import Path
+from statistics import median
 
 from matplotlib.figure import Figure
 
@@ -26,7 +27,7 @@ from offizin.training.labelling import labellings_of
 
 COUNTS = (0, 5, 10, 40)
 STRUCTURE_PRETRAINING_STEPS = 1500
-MEASURES = ("CER, %", "Line F1", "Region F1")
+MEASURES = ("CER, %", "The median page's CER, %", "Line F1", "Region F1")
 # Real sets name some classes otherwise than the generator does.
 LABELS = {"class_map": "decoration=ornament,noise=,footnote-continued=footnote", "vague": ["separator"]}
 
@@ -56,21 +57,26 @@ def train(pages: Path, out: Path, start: Path | None, steps: int) -> Path:
 
 def measure(model: Path, test: Path, out: Path) -> list[float]:
     read(test, out, detector=model, workers=1)
-    layout = evaluate_layout(test, out).figures()
-    return [100 * evaluate_text(test, out, "search").total.cer, layout["line_f1"], layout["region_f1"]]
+    text, layout = evaluate_text(test, out, "search"), evaluate_layout(test, out).figures()
+    usual = median(rates.cer for rates in text.items.values())
+    return [100 * text.total.cer, 100 * usual, layout["line_f1"], layout["region_f1"]]
 
 
 def plot(results: dict[str, dict[int, list[float]]], path: Path) -> None:
-    figure = Figure(figsize=(10, 3), layout="constrained")
+    figure = Figure(figsize=(12, 3), layout="constrained")
     for index, axes in enumerate(figure.subplots(1, len(MEASURES))):
         for name, curve in results.items():
             axes.plot(
                 list(map(COUNTS.index, curve)), [row[index] for row in curve.values()], "o-", label=name
             )
-        axes.set(title=MEASURES[index], xlabel="Real training pages", ylim=(0, None) if index == 0 else None)
+        axes.set(
+            title=MEASURES[index],
+            xlabel="Real training pages",
+            ylim=(0, 1 if "F1" in MEASURES[index] else None),
+        )
         axes.set_xticks(range(len(COUNTS)), COUNTS)
         axes.grid(alpha=0.3)
-    axes.legend()
+    figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=len(results))
     figure.savefig(path, dpi=100)
 
 
