@@ -36,7 +36,7 @@ def test_the_stock_binary_reads_a_symbol_that_its_model_lacked(cli, write_lines,
     lines = write_lines(tmp_path / "lines", texts, [text.replace("#", "♔") for text in texts])
     (tmp_path / "words.txt").write_text("Wien\nk.k.\nΩmega\n")
     command = ["ocr", "train", lines, "--from", "deu", "--out", tmp_path / "out", "--name", "orders"]
-    command += ["--epochs", 20, "--batch-size", 3, "--learning-rate", 0.02, "--no-augment"]
+    command += ["--epochs", 30, "--batch-size", 3, "--learning-rate", 0.01, "--no-augment"]
     result = cli(*command, "--words", tmp_path / "words.txt")
     path = tmp_path / "out" / "orders.traineddata"
     assert (result.exit_code, result.stdout) == (0, f"{path}\n")
