@@ -16,7 +16,7 @@ PARTIAL_SUFFIX = ".partial"
 @contextmanager
 def atomic_path(path: Path) -> Iterator[Path]:
     """Yield a hidden name to write to, which becomes `path` only if the block succeeds."""
-    partial = path.with_name(f".{_tag(path)}.{uuid4().hex}{PARTIAL_SUFFIX}")
+    partial = path.with_name(f".{_tag(path)}.{os.getpid()}.{uuid4().hex}{PARTIAL_SUFFIX}")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         try:
@@ -42,7 +42,20 @@ def write_text(path: Path, text: str) -> None:
 def remove_partial_files(folder: Path, of: Path | None = None) -> None:
     """Delete what a killed run left half written: of any file, or of one."""
     for partial in folder.glob(f".{_tag(of) if of else ''}*{PARTIAL_SUFFIX}"):
-        partial.unlink(missing_ok=True)
+        if not _is_being_written(partial):
+            partial.unlink(missing_ok=True)
+
+
+def _is_being_written(partial: Path) -> bool:
+    """By another process that is still running, such as a second `read` into the same folder."""
+    try:
+        writer = int(partial.name.split(".")[2])
+        os.kill(writer, 0)  # sends nothing, and fails if there is no such process
+    except PermissionError:  # another user's
+        return True
+    except (ValueError, OverflowError, ProcessLookupError):
+        return False
+    return writer != os.getpid()
 
 
 def _tag(path: Path) -> str:

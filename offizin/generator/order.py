@@ -72,7 +72,7 @@ class Order:
             raise InputError(f"{folder}: holds files that `gen` did not make. Give --out another folder.")
         else:
             files.write_text(path, json.dumps(record, indent=2, ensure_ascii=False) + "\n")
-        with files.locked(folder):  # a second run would take this one's partial files for leftovers
+        with files.locked(folder):  # a second run waits, and then finds the work done
             files.remove_partial_files(folder)
             try:
                 yield
