@@ -21,6 +21,7 @@ from offizin.detector.networks.mask_head import MaskHead, Pool
 from offizin.detector.networks.rcnn import (
     FittedAnchors,
     full_precision,
+    keep_better,
     nearby_anchors,
     run_backbone,
     with_regions,
@@ -104,9 +105,7 @@ def label_anchors(
         owner, is_best = torch.zeros_like(fit, dtype=torch.long), torch.zeros_like(fit, dtype=torch.bool)
         for first, some, near in nearby_anchors(boxes, grid.T.contiguous()):
             iou = box_iou(some, grid[near])
-            best, index = iou.max(dim=0)
-            owner[near] = torch.where(best > fit[near], index + first, owner[near])
-            fit[near] = fit[near].maximum(best)
+            keep_better(fit, owner, iou, first, near)
             is_best[near] |= (iou == iou.amax(dim=1, keepdim=True)).any(dim=0)
         labels.append(torch.where(is_best | (fit >= _POSITIVE_FROM), 1, -(fit >= _NEGATIVE_BELOW).float()))
         matched.append(boxes[owner] if len(boxes) else torch.zeros_like(grid))

@@ -6,7 +6,7 @@ from torchvision.models.detection.image_list import ImageList
 from torchvision.models.detection.rpn import RegionProposalNetwork, RPNHead, concat_box_prediction_layers
 
 from offizin.detector.design import CANDIDATES_PER_LEVEL, LEAST_OBJECTNESS, MOST_PROPOSALS, SAME_PROPOSAL_IOU
-from offizin.detector.networks.rcnn import FittedAnchors, nearby_anchors
+from offizin.detector.networks.rcnn import FittedAnchors, keep_better, nearby_anchors
 
 # Shares of the IoU that a box's best anchor reaches. Few anchors meet a fixed IoU with a rule or a line.
 _POSITIVE_FROM = 0.8
@@ -84,9 +84,7 @@ def _best_relative_iou(boxes: Tensor, anchors: Tensor) -> tuple[Tensor, Tensor]:
     sides = anchors.T.contiguous()
     fit, owner = torch.zeros_like(sides[0]), torch.zeros_like(sides[0], dtype=torch.long)
     for first, some, near in nearby_anchors(boxes, sides):
-        best, index = _relative_iou(some, sides[:, near]).max(dim=0)
-        owner[near] = torch.where(best > fit[near], index + first, owner[near])
-        fit[near] = fit[near].maximum(best)
+        keep_better(fit, owner, _relative_iou(some, sides[:, near]), first, near)
     return fit, owner
 
 

@@ -35,6 +35,13 @@ def nearby_anchors(boxes: Tensor, sides: Tensor) -> Iterator[tuple[int, Tensor, 
             yield first, some, near
 
 
+def keep_better(fit: Tensor, owner: Tensor, scores: Tensor, first: int, near: Tensor) -> None:
+    """Update each anchor's best score and box with the `scores` of one turn of `nearby_anchors`."""
+    best, index = scores.max(dim=0)
+    owner[near] = torch.where(best > fit[near], index + first, owner[near])
+    fit[near] = fit[near].maximum(best)
+
+
 def run_backbone(backbone: torch.nn.Module, images: Tensor) -> tuple[ImageList, dict[str, Tensor]]:
     """What torchvision's stages take. Its own transform is left out: pages arrive scaled and normalised."""
     maps = backbone(images.contiguous(memory_format=torch.channels_last))
