@@ -1,4 +1,5 @@
 import json
+import shutil
 from collections import Counter
 from itertools import combinations
 
@@ -15,6 +16,7 @@ from offizin.generator.text import Corpus, Spelling, Writer
 from offizin.generator.text.alphabet import alphabetical
 from offizin.generator.text.languages import GERMAN, language_of
 from offizin.generator.text.spans import join_spans
+from offizin.page import TypeStyle
 from offizin.scans.images import load_image
 
 WIDE_STYLES = "address-book,catalogue,register,gazette,monograph"
@@ -78,6 +80,19 @@ def test_the_foot_is_read_last_and_in_its_order(layouts):
             foot = names[min(names.index(name) for name in FOOT_ORDER if name in names) :]
             assert foot == sorted(foot, key=[*FOOT_ORDER, "page-number"].index)
     assert all(seen[name] for name in FOOT_ORDER)
+
+
+@pytest.mark.parametrize("share", [0, 1])
+def test_a_book_is_set_in_italics_if_its_settings_ask_for_it(tmp_path, share):
+    style = shutil.copytree(find_styles("monograph")[0].folder, tmp_path / "style")
+    settings = (style / "style.toml").read_text("utf-8").replace("blackletter = 0.65", "blackletter = 0")
+    (style / "style.toml").write_text(settings.replace("[settings]", f"[settings]\nitalic_pages = {share}"))
+
+    generate_pages(2, tmp_path / "out", style=style, images=False, workers=1)
+
+    words = [word for page in read_pages(tmp_path / "out") for word in page.words()]
+    italic = [word for word in words if word.style and TypeStyle.ITALIC in word.style]
+    assert len(italic) / len(words) == pytest.approx(share, abs=0.25)
 
 
 def test_a_class_means_the_same_in_every_style():
