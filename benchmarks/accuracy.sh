@@ -70,7 +70,9 @@ recognisers() {
     bench languages "$data" "$work/languages"
     bench settling "$data" "$work"/languages/default/*
     gen lines --n 2000 --seed 78 --out "$work/signs" >/dev/null
-    bench order_signs "$work/signs"
+    for ocr in default "$here/../offizin/models/recognizer/"*.traineddata tesseract:default; do
+        bench order_signs "$work/signs" --ocr "$ocr"
+    done
 }
 
 papers() {

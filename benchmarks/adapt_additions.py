@@ -9,7 +9,7 @@ import argparse
 import logging
 from pathlib import Path
 
-from unseen_volumes import typeset
+from unseen_volumes import VOLUMES, typeset
 
 from offizin import read
 from offizin.fonts.user_faces import faces_in
@@ -53,7 +53,7 @@ if __name__ == "__main__":
     options = parser.parse_args()
     logging.disable(logging.WARNING)
     generate_lines(600, generated := options.work / "mixed", workers=1, styles=True)
-    for volume in (options.work / "intelligencer", options.work / "annals"):
+    for volume in (options.work / name for name, own in VOLUMES.items() if own.prose):
         for name, model in models_for(volume, options.corpus, generated).items():
             errors = line_errors(read_held_lines(volume / "test/pages", model, "cpu")).character_errors
             print(f"{volume.name}, {name}: {errors}", flush=True)

@@ -1,9 +1,9 @@
 """Accuracy on real pages against the number of real training pages, with and without pretraining.
 
-python benchmarks/real_pages.py TRAIN TEST --pretrained MODEL --generated PAGES --work FOLDER [--plot FILE]
+python benchmarks/real_pages.py DATA ARCHITECTURES WORK [--plot FILE]
 
-MODEL is a detector that has seen only the generated PAGES, as `architectures.py` leaves them. The other curve
-starts from ImageNet. Both get structure models of their own, since the shipped one has seen real pages.
+One curve starts from the `faster-rcnn` that `architectures.py` left in ARCHITECTURES, and the other from
+ImageNet. Both get structure models of their own, since the shipped one has seen real pages.
 """
 
 import argparse
@@ -22,11 +22,13 @@ from offizin.evaluation.text_evaluation import evaluate_text
 from offizin.formats.datasets import open_pages
 from offizin.pipeline.layout_training import train_structure_behind
 from offizin.pipeline.reading import read
+from offizin.recipe.material import Material
+from offizin.recipe.plan import load_plan
 from offizin.training.budget import Budget
 from offizin.training.labelling import labellings_of
 
 COUNTS = (0, 5, 10, 40)
-STRUCTURE_PRETRAINING_STEPS = 1500
+PRETRAINING = {"steps": 1500, "learning_rate": 5e-4}
 MEASURES = ("CER, %", "The median page's CER, %", "Line F1", "Region F1")
 # Real sets name some classes otherwise than the generator does.
 LABELS = {"class_map": "decoration=ornament,noise=,footnote-continued=footnote", "vague": ["separator"]}
@@ -46,6 +48,13 @@ def with_new_structure(detector: Path, pages: Path, steps: int) -> Path:
     labellings = labellings_of(pages, partial=(), **LABELS)
     train_structure_behind(detector, labellings, Budget(steps=steps), start=None, learning_rate=None, seed=0)
     return detector
+
+
+def pretrain(architectures: Path, italic: Path, out: Path) -> Path:
+    """Go on with generated books in italics, which the styles do not set unless asked."""
+    start, pages = architectures / "faster-rcnn", architectures / "train"
+    train_detector([pages, italic], out, from_model=start, keep_classes=True, only="detector", **PRETRAINING)
+    return with_new_structure(out, pages, PRETRAINING["steps"])
 
 
 def train(pages: Path, out: Path, start: Path | None, steps: int) -> Path:
@@ -82,17 +91,15 @@ def plot(results: dict[str, dict[int, list[float]]], path: Path) -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("train", type=Path)
-    parser.add_argument("test", type=Path)
-    parser.add_argument("--pretrained", type=Path, required=True)
-    parser.add_argument("--generated", type=Path, required=True)
-    parser.add_argument("--work", type=Path, required=True)
+    for argument in ("data", "architectures", "work"):
+        parser.add_argument(argument, type=Path)
     parser.add_argument("--steps", type=int, default=300)
     parser.add_argument("--plot", type=Path, default=Path("real-pages.png"))
     options = parser.parse_args()
     logging.disable(logging.WARNING)
-    pretrained = shutil.copytree(options.pretrained, options.work / "pretrained-0", dirs_exist_ok=True)
-    with_new_structure(pretrained, options.generated, STRUCTURE_PRETRAINING_STEPS)
+    books = options.data / "books-vd-sbb"
+    italic = Material(load_plan(), options.data, options.work, workers=1).labelled("italic")
+    pretrained = pretrain(options.architectures, italic, options.work / "pretrained-0")
     results = {"Pretrained on generated pages": {}, "From ImageNet": {}}
     print("| Start | Real pages |", " | ".join(MEASURES), "|")
     for (name, curve), start in zip(results.items(), (pretrained, None), strict=True):
@@ -100,9 +107,9 @@ if __name__ == "__main__":
         for count in COUNTS if start else COUNTS[1:]:
             run, model = options.work / f"{'pretrained' if start else 'imagenet'}-{count}", start
             if count:
-                pages = subset(options.train, count, options.work / f"pages-{count}")
+                pages = subset(books / "train", count, options.work / f"pages-{count}")
                 model = train(pages, run, start, options.steps)
-            curve[count] = measure(model, options.test, run / "read")
+            curve[count] = measure(model, books / "dev", run / "read")
             print(
                 f"| {name} | {count} |", " | ".join(f"{value:.3f}" for value in curve[count]), "|", flush=True
             )
