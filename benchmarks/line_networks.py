@@ -1,6 +1,6 @@
 """The recognisers that two papers compare, each trained from random weights on one core.
 
-python benchmarks/line_networks.py DATA WORK [--only A,B]
+python benchmarks/line_networks.py DATA WORK [--only A,B] [--longer FACTOR]
 
 A killed run is continued, and a finished one only scored again. CER is over the longer text.
 """
@@ -80,13 +80,15 @@ if __name__ == "__main__":
     parser.add_argument("data", type=Path)
     parser.add_argument("work", type=Path)
     parser.add_argument("--only", default=",".join(RUNS))
+    parser.add_argument("--longer", type=int, default=1, help="multiplies the budget; give it its own WORK")
     options = parser.parse_args()
     count_cpu_time_only()
     print("| Network | CER | Published |")
     for name in options.only.split(","):
         run, model = RUNS[name], options.work / name
         training, tests = lines_of(run.data, options.data, options.work)
-        train_recognizer([training], model, **run.options)
+        budget = {key: options.longer * run.options[key] for key in run.options.keys() & {"steps", "minutes"}}
+        train_recognizer([training], model, **run.options | budget)
         for path in [model, *model.glob("fold-*"), *([without_ctc(model)] if name == "transformer" else [])]:
             rates = "; ".join(f"{key} {error_rate(path, lines):.2%}" for key, lines in tests.items())
             print(f"| {path.name} | {rates} | {run.published} |", flush=True)
