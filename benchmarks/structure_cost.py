@@ -57,7 +57,7 @@ def memory(columns: int = 12, rows: int = 250) -> None:
     model.mend(findings)
     model.arrange(findings, model.description.classes, [])
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
-    print(f"{len(lines)} lines: {time.process_time() - started:.1f} CPU seconds, {peak:.2f} GB with PyTorch")
+    print(f"{len(lines)} lines: {time.process_time() - started:.1f} CPU seconds, {peak:.2f} GB")
 
 
 if __name__ == "__main__":
