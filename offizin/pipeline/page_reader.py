@@ -12,6 +12,7 @@ from offizin.pipeline.boldness import mark_bold
 from offizin.pipeline.doubts import doubts_of
 from offizin.pipeline.initials import join_initials
 from offizin.pipeline.reading_jobs import NO_DETECTOR
+from offizin.recognizer.storage import SHIPPED_MODEL
 from offizin.tools import tesseract
 
 
@@ -27,6 +28,7 @@ class TesseractReader:
 
     def __init__(self, ocr: str | None, words: Path | None) -> None:
         name = (ocr or "frk").removeprefix("tesseract:")
+        name = str(SHIPPED_MODEL) if name == "default" else name
         inside = sorted(Path(name).glob(f"*{tesseract.SUFFIX}"))
         if words or (Path(name).is_dir() and len(inside) != 1):
             raise InputError(

@@ -13,6 +13,7 @@ from offizin.formats.page_xml import read_page
 from offizin.generator.lines import generate_lines
 from offizin.generator.pages import generate_pages
 from offizin.pipeline.demo import run_demo
+from offizin.pipeline.page_reader import TesseractReader
 from offizin.pipeline.reading import read
 from offizin.scans.images import load_image, save_image
 
@@ -158,3 +159,8 @@ def test_the_demo_reports_on_pages_that_it_did_not_train_on(tmp_path):
     assert report.count("data:image/jpeg") >= 2
     assert "CER" in report
     assert read_page(tmp_path / "text" / f"{STEM}.xml").metadata["detector"].startswith("detector")
+
+
+@pytest.mark.parametrize("name", ["default", "tesseract:default"])
+def test_the_binary_takes_the_shipped_traineddata_for_whole_pages_too(name):
+    assert " offizin@" in TesseractReader(name, None).identities["recognizer"]
