@@ -3,6 +3,7 @@
     python benchmarks/languages.py DATA WORK [--peer frak2021.traineddata] [--stock] [--ocr MODEL]
 
 The readings stay in WORK, and those that are there already are used again.
+`--stock` needs Debian's tesseract-ocr-fra, -lat, -spa, -dan and -ces.
 """
 
 import argparse
